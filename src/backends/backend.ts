@@ -1,0 +1,31 @@
+/*
+ * A back end runs one step of a loop, forward or differentiated, on frames of memory. It does not
+ * know about time, checkpoints, observations or physics.
+ */
+import type { Margins } from '../tensor/fusion/layout.js';
+import type { Program, StepFunction } from '../tensor/step-function.js';
+import type { Heap } from './heap.js';
+
+/** Runs a program on frames, given as heap offsets: those of its inputs, then of its outputs. */
+export type Routine = (...frames: number[]) => void;
+
+export interface Target {
+  heap: Heap;
+  margins: Margins;
+}
+
+/** What a study asks of a back end. */
+export interface Demand {
+  cells: number;
+  /** Undefined leaves it to the back end. */
+  threads?: number;
+}
+
+export interface Backend {
+  readonly name: string;
+  readonly precision: 'f32' | 'f64';
+  readonly threads: number;
+  compile(program: Program, target: Target): Promise<Routine>;
+  /** For a back end with a reverse mode of its own: a routine that acts as `adjointProgram`. */
+  compileAdjoint?(step: StepFunction, active: readonly boolean[], target: Target): Promise<Routine>;
+}

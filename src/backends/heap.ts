@@ -1,0 +1,45 @@
+import { ComputationError } from '../errors.js';
+import { ALIGNMENT } from '../tensor/fusion/layout.js';
+
+const PAGE_ELEMENTS = 65536 / 8;
+/** The address space of WebAssembly. */
+export const HEAP_LIMIT_BYTES = 2 ** 32;
+
+/** Growing, zero-filled memory that kernels and the host both see. It is freed as a whole. */
+export class Heap {
+  readonly memory = new WebAssembly.Memory({ initial: 1 });
+  /** Replaced when the heap grows, so do not hold it across `allocate`. */
+  values = new Float64Array(this.memory.buffer);
+  private used = 0;
+
+  /** Returns the offset, in elements, of `length` new zeros. */
+  allocate(length: number): number {
+    const start = this.used;
+    const end = start + Math.ceil(length / ALIGNMENT) * ALIGNMENT;
+    if (end > this.values.length) this.growTo(end);
+    this.used = end;
+    return start;
+  }
+
+  /** Copies integers to the heap and returns their offset in bytes. */
+  storeIntegers(integers: Int32Array): number {
+    // Vector loops read up to one vector past the end.
+    const byteOffset = 8 * this.allocate(integers.length / 2 + ALIGNMENT);
+    new Int32Array(this.memory.buffer, byteOffset, integers.length).set(integers);
+    return byteOffset;
+  }
+
+  private growTo(length: number): void {
+    // Pages cost nothing until they are touched, while each growth can start a collection.
+    const generous = Math.min(4 * length, HEAP_LIMIT_BYTES / 8);
+    const pages = Math.ceil((Math.max(length, generous) - this.values.length) / PAGE_ELEMENTS);
+    try {
+      this.memory.grow(pages);
+    } catch {
+      throw new ComputationError(
+        'the model and its checkpoints do not fit in memory (4 GB at most); lower --memory or use fewer cells',
+      );
+    }
+    this.values = new Float64Array(this.memory.buffer);
+  }
+}

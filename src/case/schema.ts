@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { METHODS } from '../inverse/minimise.js';
+import {
+  amountSchema as amount,
+  arraySchema,
+  pairSchema as pair,
+  readingShape,
+} from '../models/reading.js';
+import { section } from '../models/section.js';
+import { shallowWaterShape } from '../models/shallow-water/settings.js';
+import { meshSchema, zonesSchema } from './mesh-schema.js';
+
+const timeSchema = section({
+  start: amount.default(0).describe('Time of the initial state'),
+  end: amount.describe('Time at which the run ends'),
+  cfl: z.number().positive().max(1).optional().describe('Courant number; 0.7 by default'),
+  step: amount.optional().describe('A fixed step, in place of cfl'),
+  spinUp: amount
+    .optional()
+    .describe('Flow time before the start, with the bed and the boundary values held'),
+}).refine(({ cfl, step }) => cfl === undefined || step === undefined, 'give cfl or step, not both');
+
+const placeShape = {
+  quantity: z
+    .string()
+    .describe('level, depth, velocity, u, v, discharge, bed, concentration and so on'),
+  at: z
+    .union([amount, z.array(amount).min(1).max(2)])
+    .optional()
+    .describe('x, or [x, y]'),
+  time: amount.optional(),
+};
+
+const gaps = z.union([
+  arraySchema,
+  z.array(z.union([z.number(), z.nan().meta({ type: 'null' }), z.null()])),
+]);
+
+const observationSchema = section({
+  ...placeShape,
+  file: z
+    .union([z.string(), z.array(z.string()).min(1)])
+    .optional()
+    .describe('A table, or several to pool'),
+  ...readingShape,
+  data: section({
+    time: gaps.optional(),
+    x: gaps.optional(),
+    y: gaps.optional(),
+    value: gaps,
+    sigma: gaps.optional(),
+  })
+    .optional()
+    .describe('Columns written in place of a file'),
+  value: amount.optional().describe('A single measurement, in place of a file'),
+  sigma: amount.optional().describe('Standard deviation of the errors; 1 in SI units by default'),
+  window: pair.optional().describe('Only records between these times count'),
+}).refine(
+  ({ file, data, value }) =>
+    [file, data, value].filter((source) => source !== undefined).length === 1,
+  'give exactly one of file, data, value',
+);
+
+const weight = z.number().nonnegative().optional();
+
+const controlSchema = section({
+  as: z.enum(['number', 'zones', 'field', 'series']).default('number'),
+  bounds: z
+    .tuple([amount.nullable(), amount.nullable()], { error: 'expected [lowest, highest]' })
+    .optional()
+    .describe('Lowest and highest value; null leaves a side open'),
+  spacing: z.union([amount, pair]).optional().describe('Distance or time between unknowns'),
+  scale: z.enum(['log', 'linear']).optional().describe('log for positive constants by default'),
+  prior: section({
+    mean: amount.optional().describe('The starting value by default'),
+    sigma: amount,
+  }).optional(),
+  smoothness: section({
+    slope: weight.describe('Weight of the integral of slope squared'),
+    curvature: weight.describe('Weight of the integral of curvature squared'),
+    of: z.enum(['value', 'change']).default('value').describe('change spares detail in the start'),
+  }).optional(),
+});
+
+const optimiserSchema = section({
+  method: z
+    .enum(METHODS)
+    .optional()
+    .describe('levenberg-marquardt for up to 12 unknowns by default'),
+  maxIterations: z.int().nonnegative().default(500),
+  tolerance: z
+    .number()
+    .nonnegative()
+    .default(1e-6)
+    .describe('Stop when the cost falls by less than this share'),
+});
+
+export const caseSchema = section({
+  version: z.literal(1, { error: 'this release reads version 1 of the case format' }).default(1),
+  title: z.string().optional(),
+  mesh: meshSchema,
+  zones: zonesSchema,
+  ...shallowWaterShape,
+  time: timeSchema,
+  observations: z.record(z.string(), observationSchema).default({}),
+  outputs: z
+    .record(z.string(), section(placeShape))
+    .default({})
+    .describe('Values to predict and to take sensitivities of'),
+  controls: z
+    .record(
+      z.string(),
+      z.preprocess((given) => given ?? {}, controlSchema),
+    )
+    .default({})
+    .describe('By the path of any physical value of the case'),
+  optimiser: optimiserSchema.prefault({}),
+});
+
+/** A case as it is written, in YAML or in a program. */
+export type CaseData = z.input<typeof caseSchema>;
+export type CaseSettings = z.output<typeof caseSchema>;
+export type ObservationSettings = z.output<typeof observationSchema>;
+export type ControlSettings = z.output<typeof controlSchema>;
+export type Reading = z.output<z.ZodObject<typeof readingShape>>;

@@ -1,0 +1,66 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { ComputationError, InputError } from '../errors.js';
+import { EXIT } from './exit.js';
+import { type Flags, parseAssignment, parseCount, parseSize } from './flags.js';
+
+const STUDIES = {
+  run: 'simulate; with observations, also report the misfit',
+  calibrate: 'fit the controls to the observations',
+  sensitivity: 'derivative of the cost, or of a chosen output, for every control',
+  check: 'validate, summarise, and test the gradient against finite differences',
+} as const;
+
+const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<
+  string,
+  string
+>;
+const program = new Command('thalweg').description(description).version(version).exitOverride();
+
+// The library is imported only once a command runs, so that --help is quick.
+for (const [name, summary] of Object.entries(STUDIES)) {
+  const command = program
+    .command(name)
+    .description(summary)
+    .argument('<case>', 'a case file, in YAML or JSON')
+    .option('--out <dir>', 'where results go (default: out/<case name>)')
+    .option('--set <path=value>', 'replace one value of the case; may be repeated', parseAssignment)
+    .option('--data <dir>', 'a second place to look for the files that the case names')
+    .option('--backend <name>', 'auto, wasm or tfjs', 'auto')
+    .option('--threads <n>', 'number of threads, or auto', parseCount)
+    .option('--memory <size>', 'budget for checkpoints (default: 512MB)', parseSize)
+    .option('--json', 'print result.json on standard output, and nothing else')
+    .action(async (file: string, flags: Flags) => {
+      const { runStudy } = await import('./study-command.js');
+      process.exitCode = await runStudy(name as keyof typeof STUDIES, file, flags);
+    });
+  if (name === 'sensitivity')
+    command.option('--output <name>', "one of the case's outputs, in place of the cost");
+}
+
+program
+  .command('init')
+  .description('copy a shipped example to start from')
+  .argument('<example>', 'such as trench')
+  .argument('<dir>', 'the folder to copy it to')
+  .action(async (example: string, folder: string) => {
+    const { init } = await import('../study/examples.js');
+    for (const file of await init(example, folder)) console.log(`wrote ${file}`);
+  });
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError)
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  else {
+    const isExpected = error instanceof InputError || error instanceof ComputationError;
+    const hint = isExpected ? '' : ' (this is a fault in Thalweg; THALWEG_DEBUG=1 shows where)';
+    console.error(process.env.THALWEG_DEBUG ? error : `error: ${(error as Error).message}${hint}`);
+    process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.failed;
+  }
+}

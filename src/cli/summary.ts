@@ -1,0 +1,97 @@
+import type { ControlResult, NumberResult, Summary } from '../study/result.js';
+
+function format(value: number | null | undefined, unit = ''): string {
+  if (value === null || value === undefined) return '';
+  const rounded = Number(value.toPrecision(5));
+  const isExtreme = rounded !== 0 && (Math.abs(rounded) < 1e-4 || Math.abs(rounded) >= 1e7);
+  return `${isExtreme ? rounded.toExponential() : rounded} ${unit}`.trim();
+}
+
+/** Aligned columns, without those that are empty; nothing at all if there are no rows. */
+function table(header: string[], rows: string[][]): string[] {
+  if (rows.length === 0) return [];
+  const shown = [...header.keys()].filter((column) => rows.some((row) => row[column]));
+  const all = [header, ...rows];
+  const widths = header.map((_, column) => Math.max(...all.map((row) => row[column]?.length ?? 0)));
+  const line = (row: string[]): string =>
+    shown
+      .map((column) => (row[column] ?? '').padEnd(widths[column]))
+      .join('   ')
+      .trimEnd();
+  return ['', ...all.map(line)];
+}
+
+function controlRows(name: string, control: ControlResult): string[][] {
+  const row = (label: string, { value, gradient, atBound }: Partial<NumberResult>): string[] => [
+    label,
+    format(value, control.unit),
+    format(gradient),
+    atBound ? `at its ${atBound} bound` : '',
+  ];
+  if (control.zones)
+    return Object.entries(control.zones).map(([zone, result]) => row(`${name} in ${zone}`, result));
+  if (!control.file) return [row(name, control)];
+  const held = control.unknownsAtBound ? `${control.unknownsAtBound} at a bound` : '';
+  return [[name, `${control.unknowns} unknowns, in ${control.file}`, '', held]];
+}
+
+function verdict({ command, status, optimiser, gradientCheck }: Summary): string {
+  if (optimiser) {
+    const outcome = status === 'converged' ? 'Converged' : 'Stopped before converging';
+    return `${outcome} after ${optimiser.iterations} iterations of ${optimiser.method}: ${optimiser.reason}.`;
+  }
+  if (command !== 'check') return 'Done.';
+  if (!gradientCheck)
+    return 'The case is valid. Without both controls and observations there is no gradient to test.';
+  if (status === 'done')
+    return 'The case is valid, and its gradient agrees with finite differences.';
+  return 'The gradient disagrees with finite differences. The cost is rough here, as in an unstable or chaotic flow.';
+}
+
+export function formatSummary(summary: Summary): string {
+  const { cost, mesh, seconds } = summary;
+  const lines = [
+    verdict(summary),
+    `${summary.cells} cells in ${mesh.dimension}D, ${summary.steps} steps, ${summary.backend} (${summary.precision}), ${seconds.total.toFixed(1)} s`,
+  ];
+  if (summary.command === 'check') {
+    lines.push(
+      `boundaries: ${mesh.boundaries.join(', ') || 'none'}`,
+      `zones: ${mesh.zones.join(', ') || 'none'}`,
+    );
+  }
+  if (cost) {
+    const before = cost.initial === undefined ? '' : `${format(cost.initial)} -> `;
+    lines.push(`${summary.output ?? 'cost'} ${before}${format(cost.final)}`);
+  }
+  const rowsOf = <Entry>(
+    entries: Record<string, Entry> = {},
+    row: (entry: Entry) => string[],
+  ): string[][] => Object.entries(entries).map(([name, entry]) => [name, ...row(entry)]);
+  return [
+    ...lines,
+    ...table(
+      ['control', 'value', 'gradient', ''],
+      Object.entries(summary.controls).flatMap((entry) => controlRows(...entry)),
+    ),
+    ...table(
+      ['observation', 'count', 'RMSE before', 'RMSE', 'bias'],
+      rowsOf(summary.observations, (fit) => [
+        `${fit.count}`,
+        ...[fit.initialRmse, fit.rmse, fit.bias].map((value) => format(value, fit.unit)),
+      ]),
+    ),
+    ...table(
+      ['output', 'value'],
+      rowsOf(summary.outputs, ({ value, unit }) => [format(value, unit)]),
+    ),
+    ...table(
+      ['gradient test', 'exact', 'finite difference', 'relative error'],
+      rowsOf(summary.gradientCheck, (test) => [
+        format(test.exact),
+        format(test.finiteDifference),
+        test.relativeError.toExponential(1),
+      ]),
+    ),
+  ].join('\n');
+}

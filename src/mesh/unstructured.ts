@@ -1,0 +1,216 @@
+import Flatbush from 'flatbush';
+import { InputError } from '../errors.js';
+import { IndexTable } from '../tensor/index-table.js';
+import { type Stencil, gather } from '../tensor/ops.js';
+import { type Tensor, tensor } from '../tensor/tensor.js';
+import { Vector } from '../tensor/vector.js';
+import { type Side, balanceSides, findSides } from './connectivity.js';
+import type { BoundaryFace, FaceSet, Mesh, Outline } from './mesh.js';
+
+export interface UnstructuredOptions extends Outline {
+  /** The boundary that a side on the mesh's edge belongs to, given its two nodes. */
+  nameOf?(from: number, to: number): string | undefined;
+}
+
+/** A mesh of convex polygons, such as triangles and quadrilaterals, with corners in either order. */
+export function createUnstructured(options: UnstructuredOptions): Mesh {
+  const cells = options.cells.map((corners, cell) => {
+    const { area } = measure(options, corners);
+    if (Math.abs(area) > 0) return area > 0 ? corners : corners.toReversed();
+    throw new InputError(
+      `cell ${cell + 1} has no area, near x = ${options.x[corners[0]]}, y = ${options.y[corners[0]]}`,
+    );
+  });
+  const boxes = new Flatbush(cells.length);
+  for (const corners of cells) {
+    const [xs, ys] = [options.x, options.y].map((values) => corners.map((node) => values[node]));
+    boxes.add(Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys));
+  }
+  boxes.finish();
+  const mesh = assemble({ ...options, cells }, boxes);
+  const order = curveOrder(mesh);
+  const renumbered = assemble(
+    { ...options, cells: Array.from(order, (cell) => cells[cell]) },
+    boxes,
+  );
+  return { ...mesh, renumbered: { mesh: { ...renumbered, locate: () => undefined }, order } };
+}
+
+/** Signed area, centroid and perimeter, taken from the first corner to spare map coordinates. */
+function measure(
+  { x, y }: Outline,
+  corners: number[],
+): { area: number; x: number; y: number; perimeter: number } {
+  const [originX, originY] = [x[corners[0]], y[corners[0]]];
+  let [doubleArea, momentX, momentY, perimeter] = [0, 0, 0, 0];
+  corners.forEach((node, i) => {
+    const next = corners[(i + 1) % corners.length];
+    const [ax, ay, bx, by] = [
+      x[node] - originX,
+      y[node] - originY,
+      x[next] - originX,
+      y[next] - originY,
+    ];
+    const cross = ax * by - bx * ay;
+    doubleArea += cross;
+    momentX += (ax + bx) * cross;
+    momentY += (ay + by) * cross;
+    perimeter += Math.hypot(bx - ax, by - ay);
+  });
+  return {
+    area: doubleArea / 2,
+    x: originX + momentX / (3 * doubleArea),
+    y: originY + momentY / (3 * doubleArea),
+    perimeter,
+  };
+}
+
+function assemble(options: UnstructuredOptions, boxes: Flatbush): Mesh {
+  const outline = { x: options.x, y: options.y, cells: options.cells };
+  const shapes = outline.cells.map((corners) => measure(outline, corners));
+  const [x, y, area] = (['x', 'y', 'area'] as const).map((key) =>
+    Float64Array.from(shapes, (shape) => shape[key]),
+  );
+  const sides = findSides(outline);
+  const inner = sides.filter(({ right }) => right >= 0);
+  balanceSides(inner, x.length);
+  const neighbours: number[][] = shapes.map(() => []);
+  for (const { left, right } of inner) {
+    neighbours[left].push(right);
+    neighbours[right].push(left);
+  }
+
+  const boundaryFaces = sides
+    .filter(({ right }) => right < 0)
+    .map((side): BoundaryFace => {
+      const [cell, face] = [side.left, geometryOf(outline, side)];
+      const inwardness = (other: number): number => {
+        const [dx, dy] = [x[cell] - x[other], y[cell] - y[other]];
+        return other === cell ? 0 : (dx * face.normalX + dy * face.normalY) / Math.hypot(dx, dy);
+      };
+      const opposite = neighbours[cell].reduce(
+        (best, other) => (inwardness(other) > inwardness(best) ? other : best),
+        cell,
+      );
+      return { ...face, cell, inner: opposite, name: options.nameOf?.(side.from, side.to) };
+    });
+  return {
+    dimension: 2,
+    cellCount: x.length,
+    x,
+    y,
+    area,
+    spacing: Float64Array.from(shapes, (shape) => (2 * shape.area) / shape.perimeter),
+    extent: { x: [boxes.minX, boxes.maxX], y: [boxes.minY, boxes.maxY] },
+    faces: inner.length ? [faceSet(outline, inner, x, y)] : [],
+    boundaryFaces,
+    boundaryNames: [...new Set(boundaryFaces.flatMap(({ name }) => name ?? []))].sort(),
+    outline: () => outline,
+    locate(atX, atY) {
+      const near = boxes.search(
+        atX - ON_THE_LINE,
+        atY - ON_THE_LINE,
+        atX + ON_THE_LINE,
+        atY + ON_THE_LINE,
+      );
+      const cell = near
+        .sort((a, b) => a - b)
+        .find((candidate) => holds(outline, candidate, atX, atY));
+      return cell === undefined
+        ? undefined
+        : planeStencil({ x, y }, cell, neighbours[cell], atX, atY);
+    },
+  };
+}
+
+function geometryOf({ x, y }: Outline, { from, to }: Side): Omit<BoundaryFace, 'cell' | 'inner'> {
+  const [dx, dy] = [x[to] - x[from], y[to] - y[from]];
+  const length = Math.hypot(dx, dy);
+  return {
+    x: x[from] + dx / 2,
+    y: y[from] + dy / 2,
+    normalX: dy / length,
+    normalY: -dx / length,
+    length,
+  };
+}
+
+function faceSet(outline: Outline, sides: Side[], x: Float64Array, y: Float64Array): FaceSet {
+  const shapes = sides.map((side) => geometryOf(outline, side));
+  const column = (key: 'x' | 'y' | 'normalX' | 'normalY' | 'length'): Tensor =>
+    tensor(shapes.map((shape) => shape[key]));
+  const [left, right] = (['left', 'right'] as const).map(
+    (key) =>
+      new IndexTable(
+        sides.map((side) => side[key]),
+        x.length,
+      ),
+  );
+  const middle = new Vector(column('x'), column('y'));
+  const from = (table: IndexTable): Vector =>
+    middle.sub(new Vector(gather(tensor(x), table), gather(tensor(y), table)));
+  return {
+    left: (field) => gather(field, left),
+    right: (field) => gather(field, right),
+    normal: new Vector(column('normalX'), column('normalY')),
+    length: column('length'),
+    fromLeft: from(left),
+    fromRight: from(right),
+    toCells: (toLeft, toRight) => [
+      { values: toLeft, table: left },
+      { values: toRight, table: right },
+    ],
+  };
+}
+
+/** A point this close to a cell, in metres, counts as inside it. */
+const ON_THE_LINE = 1e-7;
+
+function holds({ x, y, cells }: Outline, cell: number, atX: number, atY: number): boolean {
+  return cells[cell].every((from, i, corners) => {
+    const to = corners[(i + 1) % corners.length];
+    const [dx, dy] = [x[to] - x[from], y[to] - y[from]];
+    return dx * (atY - y[from]) - dy * (atX - x[from]) >= -ON_THE_LINE * Math.hypot(dx, dy);
+  });
+}
+
+/** The plane through a cell's value that best fits its neighbours', at one point. */
+function planeStencil(
+  { x, y }: Pick<Mesh, 'x' | 'y'>,
+  cell: number,
+  neighbours: number[],
+  atX: number,
+  atY: number,
+): Stencil {
+  let [xx, xy, yy] = [0, 0, 0];
+  const directions = neighbours.map((other) => {
+    const [dx, dy] = [x[other] - x[cell], y[other] - y[cell]];
+    const square = dx * dx + dy * dy;
+    [xx, xy, yy] = [xx + (dx * dx) / square, xy + (dx * dy) / square, yy + (dy * dy) / square];
+    return [dx / square, dy / square];
+  });
+  const determinant = xx * yy - xy * xy;
+  if (determinant < 0.05) return [[cell, 1]];
+  const [offsetX, offsetY] = [atX - x[cell], atY - y[cell]];
+  const [a, b] = [
+    (yy * offsetX - xy * offsetY) / determinant,
+    (xx * offsetY - xy * offsetX) / determinant,
+  ];
+  const others = directions.map(([dx, dy], i) => [neighbours[i], a * dx + b * dy] as const);
+  return [[cell, others.reduce((rest, [, weight]) => rest - weight, 1)], ...others];
+}
+
+/** The cells along a Z-shaped curve, on which neighbours in space are mostly near in memory. */
+function curveOrder({ x, y, extent }: Mesh): Int32Array {
+  const size = Math.max(extent.x[1] - extent.x[0], extent.y[1] - extent.y[0]);
+  const keys = x.map((_, cell) => {
+    const [column, row] = [x[cell] - extent.x[0], y[cell] - extent.y[0]].map(
+      (offset) => (offset / size) * 2 ** 24,
+    );
+    let key = 0;
+    for (let bit = 23; bit >= 0; bit--)
+      key = 4 * key + 2 * ((row >> bit) & 1) + ((column >> bit) & 1);
+    return key;
+  });
+  return new Int32Array(x.length).map((_, cell) => cell).sort((a, b) => keys[a] - keys[b]);
+}

@@ -1,0 +1,17 @@
+import { closest } from 'fastest-levenshtein';
+import { z } from 'zod';
+
+/** A map whose unknown keys are refused, naming the nearest known one. */
+export function section<Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, {
+    error: (issue) => {
+      if (issue.code !== 'unrecognized_keys') return undefined;
+      const [key] = issue.keys;
+      const known = Object.keys(shape);
+      const same = known.find((name) => name.toLowerCase() === key.toLowerCase());
+      return `unknown key "${key}"; the nearest known key is "${same ?? closest(key, known)}"`;
+    },
+  });
+}

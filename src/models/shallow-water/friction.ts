@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import { type Tensor, scalar } from '../../tensor/tensor.js';
+import { type Bound, NON_NEGATIVE, field } from '../declare.js';
+import { section } from '../section.js';
+
+const roughness = { limits: NON_NEGATIVE, logarithmic: true };
+
+export const frictionSchema = z.discriminatedUnion('law', [
+  section({
+    law: z.literal('manning'),
+    n: field({ description: "Manning's n", unit: 's/m^(1/3)', ...roughness, plausible: [0, 0.5] }),
+  }),
+  section({
+    law: z.literal('chezy'),
+    c: field({
+      description: "Chézy's C",
+      unit: 'm^(1/2)/s',
+      ...roughness,
+      positive: true,
+      plausible: [2, 200],
+    }),
+  }),
+  section({
+    law: z.literal('darcy'),
+    f: field({ description: 'Darcy-Weisbach factor', unit: '', ...roughness, plausible: [0, 10] }),
+  }),
+  section({
+    law: z.literal('linear'),
+    rate: field({ description: 'Rate k in du/dt = -k u', unit: '1/s', ...roughness }),
+  }),
+  section({ law: z.literal('none') }),
+]);
+
+export type Friction = Bound<z.output<typeof frictionSchema>>;
+
+/** Bed stress over density is (quadratic |u| + linear h) u. */
+export interface Drag {
+  quadratic?: Tensor;
+  linear?: Tensor;
+}
+
+export function manningCoefficient(n: Tensor, depth: Tensor, gravity: Tensor): Tensor {
+  return n
+    .square()
+    .mul(gravity)
+    .mul(depth.pow(-1 / 3));
+}
+
+export function dragOf(friction: Friction, depth: Tensor, gravity: Tensor): Drag {
+  switch (friction.law) {
+    case 'manning':
+      return { quadratic: manningCoefficient(friction.n, depth, gravity) };
+    case 'chezy':
+      return { quadratic: gravity.div(friction.c.square()) };
+    case 'darcy':
+      return { quadratic: friction.f.div(8) };
+    case 'linear':
+      return { linear: friction.rate };
+    case 'none':
+      return {};
+  }
+}
+
+/** Share of momentum left after one implicit step of friction (Xia and Liang 2018, eq. 34). */
+export function frictionDamping(drag: Drag, depth: Tensor, discharge: Tensor, dt: Tensor): Tensor {
+  const linear = dt.mul(drag.linear ?? 0).add(1);
+  if (!drag.quadratic) return linear.reciprocal();
+  const quadratic = drag.quadratic.mul(discharge.mul(depth.pow(-2)).mul(dt.mul(4)));
+  return scalar(2).div(quadratic.add(linear.square()).sqrt().add(linear));
+}
+
+/** Bed stress over the water's density. */
+export function bedStress(drag: Drag, depth: Tensor, speed: Tensor): Tensor {
+  return speed
+    .mul(drag.quadratic ?? 0)
+    .add(depth.mul(drag.linear ?? 0))
+    .mul(speed);
+}
+
+/** The slope of the surface that friction balances, over the speed. */
+export function frictionSlopePerSpeed(
+  friction: Friction,
+  depth: Tensor,
+  speed: Tensor,
+  gravity: Tensor,
+): Tensor {
+  const { quadratic = 0, linear = 0 } = dragOf(friction, depth, gravity);
+  return speed.mul(quadratic).mul(depth.reciprocal()).add(linear).mul(gravity.reciprocal());
+}

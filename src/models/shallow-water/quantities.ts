@@ -1,0 +1,37 @@
+import type { Mesh } from '../../mesh/mesh.js';
+import type { State } from '../../tensor/state.js';
+import type { Tensor } from '../../tensor/tensor.js';
+import type { Vector } from '../../tensor/vector.js';
+import type { Quantity } from '../model.js';
+import { type Constants, dischargeOf, safeDepth, waterOf } from './water.js';
+
+export function flowQuantities(mesh: Mesh, constants: Constants): Record<string, Quantity> {
+  const velocity = (fields: State): Vector => waterOf(fields, constants).velocity;
+  // Along a channel the sign matters; in the plane the size does.
+  const amount = (vector: Vector): Tensor => (mesh.dimension === 1 ? vector.x : vector.norm());
+  return {
+    bed: { unit: 'm', of: ({ bed }) => bed },
+    depth: { unit: 'm', of: ({ depth }) => depth },
+    level: { unit: 'm', of: ({ bed, depth }) => bed.add(depth) },
+    velocity: { unit: 'm/s', of: (fields) => amount(velocity(fields)) },
+    speed: { unit: 'm/s', of: (fields) => velocity(fields).norm() },
+    u: { unit: 'm/s', of: (fields) => velocity(fields).x },
+    discharge: {
+      unit: 'm2/s',
+      unitInChannel: 'm3/s',
+      of: (fields) => amount(dischargeOf(fields)).mul(fields.width ?? 1),
+    },
+    qx: { unit: 'm2/s', of: ({ qx }) => qx },
+    ...(mesh.dimension === 2 && {
+      v: { unit: 'm/s', of: (fields: State) => velocity(fields).y },
+      qy: { unit: 'm2/s', of: ({ qy }: State) => qy },
+    }),
+  };
+}
+
+export function concentrationQuantity(constants: Constants): Quantity {
+  return {
+    unit: 'kg/m3',
+    of: ({ suspended, depth }) => suspended.div(safeDepth(depth, constants)),
+  };
+}

@@ -1,0 +1,44 @@
+import { where } from '../../tensor/ops.js';
+import type { State } from '../../tensor/state.js';
+import type { Tensor } from '../../tensor/tensor.js';
+import { Vector } from '../../tensor/vector.js';
+
+export interface Constants {
+  gravity: Tensor;
+  /** Water shallower than this is slowed in proportion, so that films cannot race. */
+  thinDepth: Tensor;
+}
+
+/** The water on one side of a face, or in a cell. */
+export interface Water {
+  depth: Tensor;
+  velocity: Vector;
+}
+
+export function dischargeOf(state: State): Vector {
+  return new Vector(state.qx, state.qy ?? 0);
+}
+
+/** A depth that is safe to divide by. */
+export function safeDepth(depth: Tensor, { thinDepth }: Constants): Tensor {
+  return where(depth.greater(thinDepth), depth, thinDepth);
+}
+
+export function waterOf(state: State, constants: Constants): Water {
+  const inverseDepth = safeDepth(state.depth, constants).reciprocal();
+  return { depth: state.depth, velocity: dischargeOf(state).mul(inverseDepth) };
+}
+
+/** Water as a face sees it: picked from the cells, with velocity along and across the normal. */
+export function atFace(water: Water, pick: (field: Tensor) => Tensor, normal: Vector): Water {
+  return { depth: pick(water.depth), velocity: water.velocity.map(pick).inFrameOf(normal) };
+}
+
+export function fastestWave({ depth, velocity }: Water, { gravity }: Constants): Tensor {
+  return velocity.norm().add(depth.mul(gravity).sqrt());
+}
+
+/** Zero in place of a negative value. Unlike `maximum`, it costs the adjoint next to nothing. */
+export function nonNegative(value: Tensor): Tensor {
+  return where(value.less(0), 0, value);
+}

@@ -1,0 +1,73 @@
+/** With fewer, reversing a long run would take hundreds of passes. */
+export const FEWEST_CHECKPOINTS = 6;
+
+export interface Checkpoint<Frame> {
+  step: number;
+  frame: Frame;
+}
+
+/** How many steps `slots` checkpoints can reverse if none is run more than `repeats` times. */
+function reach(slots: number, repeats: number): number {
+  let count = repeats < 0 ? 0 : 1;
+  for (let i = 1; i <= repeats; i++) count = (count * (slots + i)) / i;
+  return Math.round(count);
+}
+
+/** How far to advance before the next checkpoint, by Griewank's (1992) binomial rule. */
+function binomialAdvance(steps: number, slots: number): number {
+  if (slots <= 1) return steps - 1;
+  let repeats = 1;
+  while (reach(slots, repeats) < steps) repeats++;
+  return Math.max(1, reach(slots, repeats - 2), steps - reach(slots - 1, repeats));
+}
+
+/**
+ * The states kept for a reverse sweep, never more than `capacity`. The number of steps is not
+ * known in advance, so the forward run keeps evenly spaced states and thins them as it goes.
+ */
+export class Checkpoints<Frame> {
+  private kept: Checkpoint<Frame>[] = [];
+  private stride = 1;
+
+  constructor(
+    private readonly capacity: number,
+    private readonly release: (frame: Frame) => void,
+  ) {}
+
+  /** Takes over the state before `step`, and releases it unless it is kept. */
+  offer(step: number, frame: Frame): void {
+    if (step % this.stride) return this.release(frame);
+    this.kept.push({ step, frame });
+    // Room is left for reversing the last interval.
+    const reserve = Math.min(this.stride, this.capacity / 2);
+    if (this.kept.length <= this.capacity - reserve) return;
+    this.stride *= 2;
+    for (const old of this.kept) if (old.step % this.stride) this.release(old.frame);
+    this.kept = this.kept.filter((checkpoint) => checkpoint.step % this.stride === 0);
+  }
+
+  /**
+   * The state before each of `steps` steps, last first, each valid until the next is asked for.
+   * `advance` must return a new frame that is `count` steps on from a checkpoint.
+   */
+  *backwards(
+    steps: number,
+    advance: (from: Checkpoint<Frame>, count: number) => Frame,
+  ): Generator<Checkpoint<Frame>> {
+    for (let wanted = steps - 1; wanted >= 0;) {
+      const top = this.kept[this.kept.length - 1];
+      if (top.step < wanted) {
+        const count = binomialAdvance(wanted - top.step + 1, this.capacity - this.kept.length);
+        this.kept.push({ step: top.step + count, frame: advance(top, count) });
+        continue;
+      }
+      yield top;
+      this.release(this.kept.pop()!.frame);
+      wanted--;
+    }
+  }
+
+  clear(): void {
+    for (const { frame } of this.kept.splice(0)) this.release(frame);
+  }
+}

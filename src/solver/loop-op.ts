@@ -1,0 +1,69 @@
+import { customOp, split } from '../tensor/ops.js';
+import { type CustomOp, type Tensor, broadcast } from '../tensor/tensor.js';
+
+/**
+ * A loop and its two derivatives. `args` lists the first state, then the parameters. `active`
+ * marks the parameters that a derivative is taken against; the state always is.
+ */
+export interface Loop {
+  readonly outputSize: number;
+  forward(args: Float64Array[], reversed: boolean): Promise<Float64Array>;
+  /** `changes` lists the state's, then the active parameters'. */
+  tangent(args: Float64Array[], active: boolean[], changes: Float64Array[]): Promise<Float64Array>;
+  /** Returns the state's sensitivities and the active parameters', end to end. */
+  adjoint(args: Float64Array[], active: boolean[], cotangent: Float64Array): Promise<Float64Array>;
+}
+
+export function sameArrays(a: readonly Float64Array[], b: readonly Float64Array[]): boolean {
+  return a.every((values, i) => values === b[i] || values.every((value, k) => value === b[i][k]));
+}
+
+export function joinArrays(arrays: readonly Float64Array[]): Float64Array {
+  const joined = new Float64Array(arrays.reduce((total, { length }) => total + length, 0));
+  arrays.reduce((start, array) => (joined.set(array, start), start + array.length), 0);
+  return joined;
+}
+
+export function splitArray(array: Float64Array, sizes: readonly number[]): Float64Array[] {
+  let end = 0;
+  return sizes.map((size) => array.subarray(end, (end += size)));
+}
+
+/** Makes a loop one differentiable node of the graph around it. */
+export function loopOp(loop: Loop, state: Tensor[], parameters: Tensor[]): Tensor {
+  const count = state.length + parameters.length;
+  const choose = <Item>(items: readonly Item[], active: boolean[]): Item[] =>
+    items.filter((_, i) => i < state.length || active[i - state.length]);
+  let latest: { args: Float64Array[]; output: Float64Array } | undefined;
+
+  const op: CustomOp = {
+    async evaluate(args, reversed) {
+      // Each column of a Jacobian asks for the same run again.
+      if (latest && !reversed && sameArrays(latest.args, args)) return latest.output;
+      const output = await loop.forward(args, reversed);
+      latest = { args: args.map((array) => array.slice()), output };
+      return output;
+    },
+    tangent({ args, size }, tangents) {
+      const active = tangents.slice(state.length).map(Boolean);
+      const changes = choose(tangents, active).map((t, i) => t ?? broadcast(0, args[i].size));
+      const evaluate: CustomOp['evaluate'] = (values) =>
+        loop.tangent(values.slice(0, count), active, values.slice(count));
+      return customOp({ evaluate }, [...args, ...changes], size);
+    },
+    adjoint(node, cotangent, wanted) {
+      const active = wanted.slice(state.length);
+      const sizes = choose(node.args, active).map((arg) => arg.size);
+      const evaluate: CustomOp['evaluate'] = (values) =>
+        loop.adjoint(values.slice(0, count), active, values[count]);
+      const total = sizes.reduce((sum, size) => sum + size);
+      // The node itself is an argument so that it runs first, and leaves its record.
+      const joined = customOp({ evaluate, reverses: op }, [...node.args, cotangent, node], total);
+      const parts = split(joined, sizes);
+      return wanted.map((isWanted, i) =>
+        i < state.length || isWanted ? parts.shift() : undefined,
+      );
+    },
+  };
+  return customOp(op, [...state, ...parameters], loop.outputSize);
+}

@@ -1,0 +1,107 @@
+import { resolve } from 'node:path';
+import { type Path, withValue } from '../case/case.js';
+import type { CaseData } from '../case/schema.js';
+import type { Mesh } from '../mesh/mesh.js';
+import { zip } from '../tensor/state.js';
+import type { CaseControl } from './controls.js';
+import type { Problem } from './problem.js';
+import type { Calibrated, ControlResult, NumberResult } from './result.js';
+
+/** A control's numbers at one point: its unknowns, its targets, and the gradients of both. */
+export interface ControlState {
+  control: CaseControl;
+  values: Float64Array;
+  targets: Float64Array;
+  gradient?: Float64Array;
+  targetGradient?: Float64Array;
+}
+
+export function cellColumns({ dimension, x, y }: Mesh): Record<string, Float64Array> {
+  return dimension === 1 ? { x } : { x, y };
+}
+
+export function controlFileName(name: string): string {
+  return `control-${name.replace(/[^\w.-]/g, (sign) => `_${sign.codePointAt(0)!.toString(16)}`)}.csv`;
+}
+
+function isSpread({ subject }: CaseControl): boolean {
+  return subject.settings.as === 'field' || subject.settings.as === 'series';
+}
+
+function numberResult({ control, values, gradient }: ControlState, i: number): NumberResult {
+  // A value that merely starts on a bound, and is pulled inward, is not held by it.
+  const slope = gradient?.[i] ?? 0;
+  let atBound: NumberResult['atBound'] = null;
+  if (values[i] <= control.lower[i] && slope > 0) atBound = 'lower';
+  if (values[i] >= control.upper[i] && slope < 0) atBound = 'upper';
+  return { value: values[i], ...(gradient && { gradient: slope }), atBound };
+}
+
+export function controlResult(state: ControlState): ControlResult {
+  const { name, subject, zones } = state.control;
+  const numbers = Array.from(state.values, (_, i) => numberResult(state, i));
+  const { unit } = subject;
+  if (zones) return { zones: zip(zones, numbers), unit };
+  if (!isSpread(state.control)) return { ...numbers[0], unit };
+  const unknownsAtBound = numbers.filter(({ atBound }) => atBound).length;
+  return { file: controlFileName(name), unit, unknowns: numbers.length, unknownsAtBound };
+}
+
+/** The table of a field or a series. It reads back as the value of a case. */
+export function controlTable(
+  { control, targets, targetGradient }: ControlState,
+  { mesh, timing }: Problem,
+): Record<string, Float64Array> | undefined {
+  if (!isSpread(control)) return undefined;
+  const [low, high] = control.bounds;
+  const value = targets.map((target) => Math.min(Math.max(target, low), high));
+  const gradients = targetGradient && { gradient: targetGradient };
+  if (control.knots)
+    return { time: control.knots.map((knot) => knot + timing.start), value, ...gradients };
+  const perArea = targetGradient && {
+    gradientPerArea: targetGradient.map((slope, cell) => slope / mesh.area[cell]),
+  };
+  return { ...cellColumns(mesh), value, ...gradients, ...perArea };
+}
+
+export function calibratedCase(problem: Problem, states: readonly ControlState[]): Calibrated {
+  const { source } = problem;
+  const changes: [Path, unknown][] = [...source.replaced];
+  const isFitted = (path: Path): boolean =>
+    states.some(({ control }) => `${path.join('.')}.`.startsWith(`${control.name}.`));
+  const files = [...source.files.values()]
+    .filter(({ path }) => !isFitted(path))
+    .map(({ path, found }): [Path, string] => [path, resolve(found)]);
+  let data = files.reduce(
+    (written: unknown, [path, file]) => withValue(written, path, file),
+    source.data,
+  );
+  const change = (path: Path, stored: unknown, inMemory = stored): void => {
+    changes.push([path, stored]);
+    data = withValue(data, path, inMemory);
+  };
+
+  for (const state of states) {
+    const { valuePath, name, zones, start, subject } = state.control;
+    const table = controlTable(state, problem);
+    if (table) {
+      const points = table.time && {
+        points: Array.from(table.time, (time, i) => [time, table.value[i]]),
+      };
+      change(valuePath, { file: controlFileName(name) }, points ?? table.value);
+    } else if (zones)
+      change(valuePath, { zones: zip(zones, [...state.values]), ...zoneDefault(state, problem) });
+    else change(valuePath, state.values[0]);
+    // A prior that was centred on the start must not follow the fit.
+    const { prior } = subject.settings;
+    const isUniform = start.every((value) => value === start[0]);
+    if (prior && prior.mean === undefined && isUniform)
+      change([...subject.path, 'prior', 'mean'], start[0]);
+  }
+  return { data: data as CaseData, changes, files, text: source.origin?.document.toString() };
+}
+
+function zoneDefault({ targets }: ControlState, { zones }: Problem): { default?: number } {
+  const outside = zones.ofCell.indexOf(-1);
+  return outside < 0 ? {} : { default: targets[outside] };
+}

@@ -1,0 +1,34 @@
+import type { BackendName } from '../backends/index.js';
+import type { LoadOptions } from '../case/case.js';
+import type { State } from '../tensor/state.js';
+import type { Tensor } from '../tensor/tensor.js';
+
+/** What a cost written by the user can read. All are tensors that depend on the controls. */
+export interface CostInputs {
+  /** The built-in cost without priors and penalties. */
+  misfit: Tensor;
+  observations: Record<string, { simulated: Tensor; measured: Tensor; sigma: Tensor }>;
+  outputs: State;
+  /** Every quantity in every cell at the end of the run. */
+  final: State;
+  /** The unknowns of each control. */
+  controls: State;
+  cells: { x: Tensor; y: Tensor; area: Tensor };
+}
+
+export type Progress =
+  | { kind: 'march'; pass: 'forward' | 'tangent' | 'adjoint'; fraction: number }
+  | { kind: 'iteration'; iteration: number; cost: number }
+  | { kind: 'warning'; message: string };
+
+export interface StudyOptions extends LoadOptions {
+  backend?: BackendName;
+  threads?: number;
+  /** Bytes for checkpoints; 512 MB by default. */
+  memory?: number;
+  /** A scalar that takes the place of the misfit. Priors and penalties are still added. */
+  cost?(inputs: CostInputs): Tensor;
+  /** The name of one of the case's `outputs`, to take the place of the whole cost. */
+  output?: string;
+  onProgress?(progress: Progress): void;
+}

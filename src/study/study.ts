@@ -1,0 +1,211 @@
+import { InputError } from '../errors.js';
+import type { Values } from '../inverse/control.js';
+import { checkGradient } from '../inverse/gradient-check.js';
+import { defaultMethod, minimise } from '../inverse/minimise.js';
+import { mapValues, zip } from '../tensor/state.js';
+import { bareSummary, collect } from './collect.js';
+import { calibratedCase } from './control-results.js';
+import type { StudyOptions } from './options.js';
+import { type CaseInput, type Problem, buildProblem } from './problem.js';
+import type { Result } from './result.js';
+
+/** The unknowns of controls, by name. Those left out keep the values in the case. */
+export type ControlValues = Record<string, number | ArrayLike<number>>;
+
+/** A trial run that takes this many times the first one's steps has blown up. */
+const STEP_ALLOWANCE = 50;
+
+/** A case, compiled once and ready to be run at any values of its controls. */
+export class Study {
+  private setUpSeconds: number;
+
+  private constructor(
+    private readonly problem: Problem,
+    private readonly options: StudyOptions,
+  ) {
+    this.setUpSeconds = (performance.now() - problem.startedAt) / 1000;
+  }
+
+  static async open(input: CaseInput, options: StudyOptions = {}): Promise<Study> {
+    return new Study(await buildProblem(input, options), options);
+  }
+
+  get name(): string {
+    return this.problem.source.name;
+  }
+
+  /** The unknowns of each control, as the case starts them. */
+  get start(): Record<string, Float64Array> {
+    return this.byName(this.problem.controls.map(({ start }) => start.slice()));
+  }
+
+  cost(values?: ControlValues): Promise<number> {
+    return this.problem.objective.value(this.inOrder(values));
+  }
+
+  /** Reverse mode: the cost and its derivative for every unknown. */
+  async gradient(
+    values?: ControlValues,
+  ): Promise<{ cost: number; gradient: Record<string, Float64Array> }> {
+    const { cost, gradient } = await this.problem.objective.valueAndGradient(this.inOrder(values));
+    return { cost, gradient: this.byName(gradient) };
+  }
+
+  /** Forward mode: the derivative of the cost along one direction. */
+  async tangent(direction: ControlValues, values?: ControlValues): Promise<number> {
+    const { objective } = this.problem;
+    const zeros = mapValues(this.start, (start) => start.fill(0));
+    const changes = this.inOrder({ ...zeros, ...direction });
+    return (await objective.tangent(objective.cost, this.inOrder(values), changes))[0];
+  }
+
+  run(values?: ControlValues): Promise<Result> {
+    return this.timed(
+      async () => (await collect(this.problem, 'run', this.inOrder(values), false)).result,
+    );
+  }
+
+  sensitivity(values?: ControlValues): Promise<Result> {
+    return this.timed(async () => {
+      this.demandCostAndControls('differentiate');
+      const { result } = await collect(this.problem, 'sensitivity', this.inOrder(values), true);
+      result.summary.output = this.options.output;
+      return result;
+    });
+  }
+
+  /** Tests the gradient against central differences, if the case has controls and a cost. */
+  check(): Promise<Result> {
+    const { problem } = this;
+    return this.timed(async () => {
+      if (!problem.hasCost || !problem.controls.length)
+        return { summary: bareSummary(problem, 'check'), fields: {} };
+      const comparisons = await checkGradient(problem.objective, problem.engine.backend.precision);
+      const { result } = await collect(problem, 'check', this.inOrder(), true);
+      result.summary.gradientCheck = this.byName(comparisons);
+      if (comparisons.some(({ passed }) => !passed)) result.summary.status = 'failed';
+      return result;
+    });
+  }
+
+  calibrate(): Promise<Result> {
+    const { problem } = this;
+    const { objective, source, warn, simulation } = problem;
+    return this.timed(async () => {
+      this.demandCostAndControls('fit');
+      const { method = defaultMethod(objective), ...limits } = source.settings.optimiser;
+      if (method === 'levenberg-marquardt' && !objective.residuals) {
+        throw source.error(
+          ['optimiser', 'method'],
+          'this method needs the built-in cost; use lbfgsb',
+        );
+      }
+      const before = (await collect(problem, 'calibrate', this.inOrder(), false)).result.summary;
+      for (const loop of simulation.loops) loop.stepLimit = STEP_ALLOWANCE * loop.steps + 10_000;
+
+      const history: number[] = [];
+      const failures: Error[] = [];
+      const { values, converged, iterations, evaluations, reason } = await minimise(objective, {
+        method,
+        ...limits,
+        onFailure: (error) => failures.push(error),
+        onIteration: (iteration, cost) => {
+          history.push(cost);
+          this.options.onProgress?.({ kind: 'iteration', iteration, cost });
+        },
+      }).finally(() => simulation.loops.forEach((loop) => (loop.stepLimit = Infinity)));
+      if (failures.length) {
+        warn(
+          `the model failed at ${failures.length} trial point(s), and the optimiser backed off; first, ${failures[0].message}`,
+        );
+      }
+
+      const { result, states } = await collect(problem, 'calibrate', values, true);
+      const { summary } = result;
+      summary.status = converged ? 'converged' : 'stopped';
+      summary.cost = { initial: before.cost!.final, ...summary.cost! };
+      summary.optimiser = {
+        method,
+        iterations,
+        evaluations,
+        failedTrials: failures.length,
+        reason,
+        history,
+      };
+      for (const [name, fit] of Object.entries(summary.observations))
+        fit.initialRmse = before.observations[name].rmse;
+      for (const { control, gradient } of states) {
+        if (iterations === 0 && gradient?.every((slope) => slope === 0))
+          warn(`controls.${control.name}: the cost does not depend on it here`);
+      }
+      return { ...result, calibrated: calibratedCase(problem, states) };
+    });
+  }
+
+  private demandCostAndControls(action: string): void {
+    const { source, hasCost, controls } = this.problem;
+    if (!hasCost)
+      throw source.error(
+        ['observations'],
+        `there is nothing to ${action}: no observation has a usable value`,
+      );
+    if (!controls.length)
+      throw source.error(['controls'], `there is nothing to ${action}: the case has no controls`);
+  }
+
+  private byName<Value>(values: Value[]): Record<string, Value> {
+    return zip(
+      this.problem.controls.map(({ name }) => name),
+      values,
+    );
+  }
+
+  private inOrder(given: ControlValues = {}): Values {
+    const { controls } = this.problem;
+    const stray = Object.keys(given).find((key) => !controls.some(({ name }) => name === key));
+    if (stray !== undefined) throw new InputError(`the case has no control "${stray}"`);
+    return controls.map(({ name, start }) => {
+      const value = given[name] ?? start;
+      if (typeof value === 'number') return start.map(() => value);
+      if (value.length === start.length) return Float64Array.from(value);
+      throw new InputError(`control "${name}" has ${start.length} unknown(s), not ${value.length}`);
+    });
+  }
+
+  private async timed(work: () => Promise<Result>): Promise<Result> {
+    const { engine } = this.problem;
+    const [began, compiledBefore] = [performance.now(), engine.compileSeconds];
+    const result = await work();
+    const [elapsed, compile] = [
+      (performance.now() - began) / 1000,
+      engine.compileSeconds - compiledBefore,
+    ];
+    result.summary.seconds = {
+      compile,
+      solve: elapsed - compile,
+      total: elapsed + this.setUpSeconds,
+    };
+    this.setUpSeconds = 0;
+    return result;
+  }
+}
+
+/** Simulates a case; with observations, also reports the misfit. */
+export async function run(input: CaseInput, options?: StudyOptions): Promise<Result> {
+  return (await Study.open(input, options)).run();
+}
+
+/** Fits the controls to the observations. */
+export async function calibrate(input: CaseInput, options?: StudyOptions): Promise<Result> {
+  return (await Study.open(input, options)).calibrate();
+}
+
+/** The derivative of the cost, or of one output, for every control. */
+export async function sensitivity(input: CaseInput, options?: StudyOptions): Promise<Result> {
+  return (await Study.open(input, options)).sensitivity();
+}
+
+/** Validates a case, and tests its gradient. */
+export async function check(input: CaseInput, options?: StudyOptions): Promise<Result> {
+  return (await Study.open(input, options)).check();
+}

@@ -1,0 +1,62 @@
+import { computeElementwise, isElementwise } from './elementwise.js';
+import type { Definition } from './tensor.js';
+
+/** The start of the interval of rising `knots` that holds `value`; the end intervals extend. */
+export function findInterval(knots: ArrayLike<number>, value: number): number {
+  let low = 0;
+  let high = knots.length - 1;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (knots[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** One op on the host in f64: the reference meaning, which every back end must reproduce. */
+export function compute(node: Definition, args: readonly Float64Array[]): Float64Array {
+  const { op, size, offset = 0, tables = [] } = node;
+  if (isElementwise(op)) return computeElementwise(op, args, size);
+  const [source] = args;
+  const out = new Float64Array(size);
+  switch (op) {
+    case 'shift':
+      if (offset >= 0) out.set(source.subarray(offset));
+      else if (-offset < size) out.set(source.subarray(0, size + offset), -offset);
+      return out;
+    case 'gather': {
+      const { indices } = tables[0];
+      for (let i = 0; i < size; i++) if (indices[i] >= 0) out[i] = source[indices[i]];
+      return out;
+    }
+    case 'scatter':
+      tables.forEach(({ indices }, part) => {
+        const values = args[part];
+        for (let i = 0; i < indices.length; i++) if (indices[i] >= 0) out[indices[i]] += values[i];
+      });
+      return out;
+    case 'sum':
+      return out.fill(compensatedSum(source));
+    case 'max':
+      return out.fill(source.reduce((largest, value) => Math.max(largest, value), -Infinity));
+    case 'take':
+      return out.fill(source[args[1][0]]);
+    case 'findInterval':
+      return out.fill(findInterval(source, args[1][0]));
+    default:
+      throw new Error(`The op ${op} cannot be computed from its arguments`);
+  }
+}
+
+/** Neumaier's (1974) summation, so that volumes and costs keep their last digits. */
+function compensatedSum(values: Float64Array): number {
+  let total = 0;
+  let lost = 0;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    const next = total + value;
+    lost += Math.abs(total) >= Math.abs(value) ? total - next + value : value - next + total;
+    total = next;
+  }
+  return Number.isFinite(total) ? total + lost : total;
+}

@@ -1,0 +1,160 @@
+import { isElementwise } from '../elementwise.js';
+import { topologicalOrder } from '../graph.js';
+import type { Op, Tensor } from '../tensor.js';
+import { FlowNetwork } from './min-cut.js';
+
+/** One loop over `size` elements, or one scatter. */
+export interface Pass {
+  size: number;
+  /** What the pass leaves in memory. */
+  roots: Set<Tensor>;
+  /** What it works out itself; any other argument is read from memory. */
+  computed: Set<Tensor>;
+}
+
+/** Costs in units of one addition. They decide what is stored and what is recomputed. */
+const LOAD_COST = 1;
+const STORE_COST = 4;
+const OP_COSTS: { [Name in Op]?: number } = {
+  broadcast: 0,
+  div: 5,
+  sqrt: 8,
+  gather: 4,
+  inverseCbrt: 30,
+  exp: 40,
+  log: 40,
+  pow: 80,
+  sin: 80,
+  cos: 80,
+  tanh: 80,
+  atan: 80,
+};
+
+export function isReduction(node: Tensor): boolean {
+  return node.op === 'sum' || node.op === 'max';
+}
+
+function isLeaf(node: Tensor): boolean {
+  return node.args.length === 0;
+}
+
+function loopSize(node: Tensor): number {
+  return isReduction(node) ? node.args[0].size : node.size;
+}
+
+/** Whether all of an argument must be in memory before the node's loop can start. */
+export function needsWhole(node: Tensor, position: number): boolean {
+  const arg = node.args[position];
+  if (isReduction(arg) || arg.op === 'scatter') return true;
+  if (isElementwise(node.op)) return arg.size !== node.size;
+  if (node.op === 'take' || node.op === 'findInterval') return position === 0;
+  return !isReduction(node);
+}
+
+function streamedArgs(node: Tensor): Tensor[] {
+  return node.args.filter((_, position) => !needsWhole(node, position));
+}
+
+/** Splits a graph into as few passes as its shifts, gathers and reductions allow. */
+export function schedule(outputs: readonly Tensor[]): Pass[] {
+  const order = topologicalOrder(outputs).filter((node) => !isLeaf(node));
+  const roots = new Set(outputs.filter((node) => !isLeaf(node)));
+  for (const node of order) {
+    node.args.forEach((arg, i) => needsWhole(node, i) && !isLeaf(arg) && roots.add(arg));
+  }
+  const { passes, earliest } = groupRoots(order, roots);
+  const firstUse = firstUses(passes);
+  for (let index = passes.length - 1; index >= 0; index--) {
+    const homeOf = (node: Tensor): number | undefined => {
+      const home = Math.min(firstUse.get(node) ?? index, index);
+      const chosen = home < index ? home : earliest.get(node);
+      return chosen !== undefined && chosen < index ? chosen : undefined;
+    };
+    chooseWhatToCompute(passes, index, homeOf, (node) => (firstUse.get(node) ?? index) < index);
+  }
+  return passes;
+}
+
+/** Small passes go as soon as they can, so that each large one finds the most work ready. */
+function groupRoots(
+  order: Tensor[],
+  roots: Set<Tensor>,
+): { passes: Pass[]; earliest: Map<Tensor, number> } {
+  const passes: Pass[] = [];
+  const earliest = new Map<Tensor, number>();
+  const stored = new Set<Tensor>();
+  while (stored.size < roots.size) {
+    const ready = new Set<Tensor>();
+    for (const node of order) {
+      const has = (arg: Tensor, i: number): boolean =>
+        isLeaf(arg) || (needsWhole(node, i) ? stored.has(arg) : ready.has(arg));
+      if (node.args.every(has)) ready.add(node);
+    }
+    const waiting = [...ready].filter((node) => roots.has(node) && !stored.has(node));
+    const scatterNode = waiting.find((node) => node.op === 'scatter');
+    const size = scatterNode?.size ?? Math.min(...waiting.map(loopSize));
+    const chosen = scatterNode ? [scatterNode] : waiting.filter((node) => loopSize(node) === size);
+    for (const node of scatterNode ? [] : ready) {
+      if (loopSize(node) === size && !earliest.has(node)) earliest.set(node, passes.length);
+    }
+    chosen.forEach((node) => stored.add(node));
+    passes.push({ size, roots: new Set(chosen), computed: new Set() });
+  }
+  return { passes, earliest };
+}
+
+/** Everything that `roots` would need if nothing were stored for them. */
+function cone(roots: Iterable<Tensor>): Set<Tensor> {
+  const found = new Set(roots);
+  for (const node of found) streamedArgs(node).forEach((arg) => found.add(arg));
+  return found;
+}
+
+function firstUses(passes: Pass[]): Map<Tensor, number> {
+  const first = new Map<Tensor, number>();
+  passes.forEach((pass, index) => {
+    for (const node of cone(pass.roots)) if (!first.has(node)) first.set(node, index);
+  });
+  return first;
+}
+
+/**
+ * Storing against recomputing, as a minimum cut. Each node has a vertex for "needed" and one for
+ * "computed here"; a node that is needed but not computed becomes a root of an earlier pass.
+ */
+function chooseWhatToCompute(
+  passes: Pass[],
+  index: number,
+  homeOf: (node: Tensor) => number | undefined,
+  isRepeated: (node: Tensor) => boolean,
+): void {
+  const pass = passes[index];
+  const network = new FlowNetwork();
+  const nodes = [...cone(pass.roots)].filter((node) => node.op !== 'constant');
+  const needed = new Map(nodes.map((node) => [node, network.addVertex()]));
+  const computed = new Map(nodes.map((node) => [node, network.addVertex()]));
+  for (const node of nodes) {
+    const [need, compute] = [needed.get(node)!, computed.get(node)!];
+    if (isLeaf(node)) {
+      network.addEdge(need, network.sink, LOAD_COST);
+      continue;
+    }
+    if (pass.roots.has(node)) network.addEdge(network.source, compute, Infinity);
+    const home = homeOf(node);
+    const isStored = home !== undefined && passes[home].roots.has(node);
+    const fetchCost = isStored ? LOAD_COST : LOAD_COST + STORE_COST;
+    network.addEdge(need, compute, home === undefined ? Infinity : fetchCost);
+    if (isRepeated(node)) network.addEdge(compute, network.sink, OP_COSTS[node.op] ?? 1);
+    for (const arg of streamedArgs(node)) {
+      if (needed.has(arg)) network.addEdge(compute, needed.get(arg)!, Infinity);
+    }
+  }
+  const side = network.cut();
+  pass.computed = new Set(pass.roots);
+  for (const node of pass.computed) {
+    for (const arg of streamedArgs(node).filter((arg) => !isLeaf(arg))) {
+      if (side[computed.get(arg)!]) pass.computed.add(arg);
+      else passes[homeOf(arg)!].roots.add(arg);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+let nextId = 0;
+
+/** A fixed list of positions in an array of `range` elements. The position -1 reads as zero. */
+export class IndexTable {
+  readonly id = nextId++;
+  readonly indices: Int32Array;
+  readonly hasGaps: boolean;
+  private knownInverses?: IndexTable[];
+
+  constructor(
+    indices: ArrayLike<number>,
+    readonly range: number,
+  ) {
+    this.indices = Int32Array.from(indices);
+    this.hasGaps = this.indices.includes(-1);
+    if (this.indices.some((index) => index < -1 || index >= range)) {
+      throw new RangeError(`An index lies outside the ${range} elements that it picks from`);
+    }
+  }
+
+  static slice(start: number, length: number, range: number): IndexTable {
+    const indices = new Int32Array(length);
+    for (let i = 0; i < length; i++) indices[i] = start + i;
+    return new IndexTable(indices, range);
+  }
+
+  get length(): number {
+    return this.indices.length;
+  }
+
+  /**
+   * Tables whose gathers add up to a scatter by this one: the k-th lists, for each position, the
+   * k-th entry that names it. Undefined if that takes more than `most` tables.
+   */
+  inverses(most: number): IndexTable[] | undefined {
+    if (!this.knownInverses) {
+      const layers: Int32Array[] = [];
+      const filled = new Uint8Array(this.range);
+      for (const [entry, index] of this.indices.entries()) {
+        if (index < 0) continue;
+        if (filled[index] === most) return undefined;
+        (layers[filled[index]++] ??= new Int32Array(this.range).fill(-1))[index] = entry;
+      }
+      this.knownInverses = layers.map((layer) => new IndexTable(layer, this.length));
+    }
+    return this.knownInverses;
+  }
+}
