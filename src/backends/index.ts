@@ -10,6 +10,8 @@ const LOADERS = {
   auto: loadWasm,
   wasm: loadWasm,
   tfjs: async (): Promise<Backend> => (await import('./tfjs/index.js')).createTfjsBackend(),
+  tensorflow: async (): Promise<Backend> =>
+    (await import('./tensorflow/index.js')).createTensorflowBackend(),
 } satisfies Record<string, Loader>;
 
 export type BackendName = keyof typeof LOADERS;
