@@ -7,8 +7,10 @@ import { ROOT, largest, mean, relativeError, rms } from './helpers.js';
 const caseFile = (name) => join(ROOT, 'cases', name, 'case.yaml');
 const runCase = (name, set = {}) => run(caseFile(name), { set, backend: 'wasm' });
 const at = ({ final }, quantity, x) => final[quantity][final.x.findIndex((centre) => centre >= x)];
-const volumeError = ({ summary }) => Math.abs(summary.ledger.water.imbalance / summary.ledger.water.final);
-const series = (count, place) => Object.fromEntries(Array.from({ length: count }, (_, i) => [`t${i}`, place(i)]));
+const volumeError = ({ summary }) =>
+  Math.abs(summary.ledger.water.imbalance / summary.ledger.water.final);
+const series = (count, place) =>
+  Object.fromEntries(Array.from({ length: count }, (_, i) => [`t${i}`, place(i)]));
 
 describe('still water', () => {
   test('stays at rest around islands', async () => {
@@ -20,10 +22,13 @@ describe('still water', () => {
     expect(volumeError(result)).toBeLessThan(1e-12);
   });
 
-  test.each([['open'], [{ level: 0.2 }], [{ discharge: 0 }]])('stays at rest beside %j', async (left) => {
-    const { final } = await runCase('lake-at-rest', { boundaries: { left }, 'time.end': 300 });
-    expect(largest([...final.u, ...final.v])).toBeLessThan(1e-11);
-  });
+  test.each([['open'], [{ level: 0.2 }], [{ discharge: 0 }]])(
+    'stays at rest beside %j',
+    async (left) => {
+      const { final } = await runCase('lake-at-rest', { boundaries: { left }, 'time.end': 300 });
+      expect(largest([...final.u, ...final.v])).toBeLessThan(1e-11);
+    },
+  );
 });
 
 describe('dam breaks', () => {
@@ -45,7 +50,9 @@ describe('dam breaks', () => {
     const { x, depth } = result.final;
     expect(relativeError(at(result, 'depth', 3.5), 0.396175)).toBeLessThan(0.003);
     expect(relativeError(at(result, 'u', 3.5), 2.321355)).toBeLessThan(0.003);
-    expect(relativeError(x[depth.findIndex((value) => value < 0.25)] / 2, 3.105134)).toBeLessThan(0.005);
+    expect(relativeError(x[depth.findIndex((value) => value < 0.25)] / 2, 3.105134)).toBeLessThan(
+      0.005,
+    );
     expect(relativeError(at(result, 'depth', 0), 4 / 9)).toBeLessThan(0.02);
     expect(at(result, 'depth', -0.025) - at(result, 'depth', 0)).toBeLessThan(0.01);
   });
@@ -82,13 +89,16 @@ describe('parabolic bowls', () => {
       const exact = x.map((position) => channelDepth(position, 200));
       errors.push(mean(depth.map((value, i) => Math.abs(value - exact[i]))) / mean(exact));
     }
-    [3.0e-2, 1.6e-2, 7.5e-3, 4.0e-3].forEach((published, i) => expect(errors[i]).toBeLessThan(published));
+    [3.0e-2, 1.6e-2, 7.5e-3, 4.0e-3].forEach((published, i) =>
+      expect(errors[i]).toBeLessThan(published),
+    );
     expect(orderOf(errors)).toBeGreaterThan(0.9);
   });
 
   test('the frictionless bowl has a half period of 672.8 s', async () => {
     const outputs = series(2, (i) => ({ quantity: 'u', at: [1000, 0], time: 665 + 15 * i }));
-    const { t0, t1 } = (await runCase('parabolic-bowl', { outputs, 'time.end': 680 })).summary.outputs;
+    const { t0, t1 } = (await runCase('parabolic-bowl', { outputs, 'time.end': 680 })).summary
+      .outputs;
     expect(relativeError(665 + (15 * t0.value) / (t0.value - t1.value), 672.8)).toBeLessThan(0.005);
   });
 
@@ -100,7 +110,9 @@ describe('parabolic bowls', () => {
       'time.end': 2700,
       outputs: series(9, (i) => ({ quantity: 'speed', at: [1000, 0], time: 300 * (i + 1) })),
     });
-    const errors = Object.values(summary.outputs).map(({ value }, i) => value - 5 * Math.exp(-0.3 * (i + 1)));
+    const errors = Object.values(summary.outputs).map(
+      ({ value }, i) => value - 5 * Math.exp(-0.3 * (i + 1)),
+    );
     expect(largest(errors)).toBeLessThan(0.05 * 5);
   });
 });
@@ -122,7 +134,12 @@ describe('the uniform sheet of Xia and Liang (2018)', () => {
     const mesh = { x: [0, 5 * spacing], y: [0, 5 * spacing], cells: [5, 5] };
     for (let step = 0; step < 9; step++) {
       const end = spacing / 2 / (steady * Math.hypot(u, v) + Math.sqrt(G * 0.001));
-      const set = { mesh, outputs: {}, 'initial.velocity': [u * steady, v * steady], 'time.end': end };
+      const set = {
+        mesh,
+        outputs: {},
+        'initial.velocity': [u * steady, v * steady],
+        'time.end': end,
+      };
       const { final, summary } = await runCase('uniform-sheet', set);
       expect(summary.steps).toBe(1);
       history.push(([u, v] = [final.u[12] / steady, final.v[12] / steady]));
@@ -136,7 +153,9 @@ describe('the uniform sheet of Xia and Liang (2018)', () => {
     [100, [3.85e-4, 2.92e-3, 8.94e-4, 3.46e-3]],
   ])('reproduces their Table 1 at a spacing of %d m', async (spacing, published) => {
     const runs = [await relaxation(spacing, [5, 10]), await relaxation(spacing, [-5, -10])];
-    const errors = runs.flatMap((history) => [0, 1].map((axis) => rms(history.map((ratio) => ratio[axis] - 1))));
+    const errors = runs.flatMap((history) =>
+      [0, 1].map((axis) => rms(history.map((ratio) => ratio[axis] - 1))),
+    );
     errors.forEach((error, i) => expect(relativeError(error, published[i])).toBeLessThan(0.01));
   });
 
@@ -149,11 +168,19 @@ describe('the uniform sheet of Xia and Liang (2018)', () => {
 });
 
 describe('friction alone', () => {
-  const channel = { mesh: { x: [0, 1000], cells: 2 }, boundaries: { left: 'periodic', right: 'periodic' }, initial: { depth: 0.1, velocity: 1 } };
-  const speedAfter = async (friction, time) => (await run({ ...channel, friction, time })).final.u[0];
+  const channel = {
+    mesh: { x: [0, 1000], cells: 2 },
+    boundaries: { left: 'periodic', right: 'periodic' },
+    initial: { depth: 0.1, velocity: 1 },
+  };
+  const speedAfter = async (friction, time) =>
+    (await run({ ...channel, friction, time })).final.u[0];
 
   test('one implicit Manning step', async () => {
-    expect(await speedAfter({ law: 'manning', n: 0.03 }, { end: 10, step: 10 })).toBeCloseTo(0.508383, 6);
+    expect(await speedAfter({ law: 'manning', n: 0.03 }, { end: 10, step: 10 })).toBeCloseTo(
+      0.508383,
+      6,
+    );
   });
 
   test.each([
@@ -162,6 +189,8 @@ describe('friction alone', () => {
     [{ law: 'darcy', f: 0.05 }, 1 / (1 + (10 * 0.05) / (8 * 0.1))],
     [{ law: 'linear', rate: 0.1 }, Math.exp(-1)],
   ])('%j slows a current as the exact solution does', async (friction, exact) => {
-    expect(relativeError(await speedAfter(friction, { end: 10, step: 0.001 }), exact)).toBeLessThan(1e-4);
+    expect(relativeError(await speedAfter(friction, { end: 10, step: 0.001 }), exact)).toBeLessThan(
+      1e-4,
+    );
   });
 });

@@ -17,7 +17,8 @@ export function channelDepth(x, t, rate = 0.001) {
   return Math.max(0, h0 + offset - tilt * x - h0 * (x / a) ** 2);
 }
 
-export const macDonaldDepth = (x) => Math.cbrt(4 / G) * (1 + Math.exp(-16 * (x / 1000 - 0.5) ** 2) / 2);
+export const macDonaldDepth = (x) =>
+  Math.cbrt(4 / G) * (1 + Math.exp(-16 * (x / 1000 - 0.5) ** 2) / 2);
 
 /** The slope of log(error) against log(resolution), for meshes that each halve the last. */
 export const orderOf = (errors) => Math.log2(errors[0] / errors.at(-1)) / (errors.length - 1);

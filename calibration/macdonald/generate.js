@@ -15,4 +15,7 @@ for (let x = 1000, head = energy(x); x >= 0; x--) {
 }
 const gauges = Array.from({ length: 19 }, (_, i) => 50 * (i + 1));
 writeFileSync('bed.csv', `x,bed\n${bed.join('')}`);
-writeFileSync('depth.csv', `x,depth\n${gauges.map((x) => `${x},${depth(x).toFixed(9)}\n`).join('')}`);
+writeFileSync(
+  'depth.csv',
+  `x,depth\n${gauges.map((x) => `${x},${depth(x).toFixed(9)}\n`).join('')}`,
+);

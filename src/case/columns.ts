@@ -4,7 +4,7 @@ import type { Case, Path } from './case.js';
 import type { Reading } from './schema.js';
 import { unitFactor } from './units.js';
 
-export type Role = 'time' | 'x' | 'y' | 'value' | 'sigma';
+export type Role = 'time' | 'x' | 'y' | 'x2' | 'y2' | 'level' | 'value' | 'sigma';
 
 /** Columns by what they mean, in SI units, with NaN for gaps. */
 export interface Records extends Partial<Record<Role, Float64Array>> {
@@ -25,6 +25,9 @@ const ALIASES: Record<Role, string[]> = {
   time: ['time', 't'],
   x: ['x'],
   y: ['y'],
+  x2: [],
+  y2: [],
+  level: ['level', 'stage'],
   value: ['value'],
   sigma: ['sigma'],
 };

@@ -1,83 +1,20 @@
-import type { Mesh } from '../mesh/mesh.js';
-import type { Stencil } from '../tensor/ops.js';
-import type { Case, Path } from './case.js';
+import type { Path } from './case.js';
 import { type Records, type Role, convertRecords, readRecords } from './columns.js';
+import {
+  type Sample,
+  type Surroundings,
+  defaultTime,
+  describeExtent,
+  isDuring,
+  placeAt,
+  statedSample,
+} from './samples.js';
 import type { ObservationSettings } from './schema.js';
 import { formatSpan } from './tabulated.js';
-import type { Timing } from './timing.js';
-
-/** A place and a time at which a quantity is wanted. */
-export interface Sample {
-  time: number;
-  x: number;
-  y: number;
-  stencil: Stencil;
-}
 
 export interface Measurement extends Sample {
   value: number;
   sigma: number;
-}
-
-export interface Surroundings {
-  source: Case;
-  mesh: Mesh;
-  timing: Timing;
-  warn(message: string): void;
-}
-
-type Place = Pick<ObservationSettings, 'at' | 'time'>;
-
-/** The coordinates that `at` and `time` give, checked against the mesh and the run. */
-function statedPlace(
-  { source, mesh, timing }: Surroundings,
-  path: Path,
-  { at, time }: Place,
-): Partial<Sample> {
-  const place: Partial<Sample> = mesh.dimension === 1 ? { y: 0 } : {};
-  if (at !== undefined) {
-    const point = [at].flat().map((value) => source.amount([...path, 'at'], value, 'm'));
-    if (point.length !== mesh.dimension) {
-      throw source.error(
-        [...path, 'at'],
-        mesh.dimension === 1 ? 'a 1D mesh takes x alone' : 'a 2D mesh takes [x, y]',
-      );
-    }
-    [place.x, place.y = 0] = point;
-    place.stencil = mesh.locate(place.x, place.y);
-    if (!place.stencil)
-      throw source.error(
-        [...path, 'at'],
-        `${point.join(', ')} is outside the mesh, which ${describeExtent(mesh)}`,
-      );
-  }
-  if (time !== undefined) {
-    place.time = source.time([...path, 'time'], time);
-    if (!isDuring(timing, place.time)) {
-      throw source.error(
-        [...path, 'time'],
-        `${place.time} s is outside the run, from ${formatSpan(timing.start, timing.end)} s`,
-      );
-    }
-  }
-  return place;
-}
-
-function describeExtent({ dimension, extent }: Mesh): string {
-  const across = dimension === 2 ? ` and y from ${formatSpan(...extent.y)}` : '';
-  return `spans x from ${formatSpan(...extent.x)}${across}`;
-}
-
-function isDuring({ start, end }: Timing, time: number): boolean {
-  const roundOff = 1e-12 * Math.max(Math.abs(start), Math.abs(end));
-  return time >= start - roundOff && time <= end + roundOff;
-}
-
-/** One point; at the end of the run unless a time is given. */
-export function readSample(surroundings: Surroundings, path: Path, place: Place): Sample {
-  const { time = surroundings.timing.end, x, y, stencil } = statedPlace(surroundings, path, place);
-  if (!stencil) throw surroundings.source.error(path, 'say where, with at');
-  return { time, x: x!, y: y!, stencil };
 }
 
 /** The usable records of an observation. Those outside the mesh or the run are counted aloud. */
@@ -90,7 +27,7 @@ export async function readMeasurements(
   const { source, mesh, timing } = surroundings;
   const path = ['observations', name];
   const warn = (message: string): void => surroundings.warn(`observations.${name}: ${message}`);
-  const stated = statedPlace(surroundings, path, settings);
+  const stated = statedSample(surroundings, path, settings);
   const sigma = source.positiveAmount([...path, 'sigma'], settings.sigma ?? 1, unit);
   const [from, to] = settings.window?.map((time) => source.time([...path, 'window'], time)) ?? [
     -Infinity,
@@ -105,22 +42,32 @@ export async function readMeasurements(
       (axis) => !records[axis] && stated[axis] === undefined,
     );
     if (absent) throw source.error(path, `say where, with at or a column "${absent}"`);
-    if (!records.time && stated.time === undefined)
+    if (Boolean(records.x2) !== Boolean(records.y2))
+      throw source.error(path, 'the far end of a section needs both x2 and y2');
+    if (!records.time && stated.time === undefined && timing.averageFrom === undefined) {
       warn('no time is given, so the values are compared with the end of the run');
+    }
     records.value.forEach((value, row) => {
       if (Number.isNaN(value)) return;
-      const [time, x, y] = (['time', 'x', 'y'] as const).map((role) => {
-        const found = records[role]?.[row] ?? stated[role] ?? timing.end;
-        if (Number.isNaN(found)) throw records.error(row, `this row has a value but no ${role}`);
-        return found;
-      });
+      const entry = (role: Role): number | undefined => {
+        if (Number.isNaN(records[role]?.[row]))
+          throw records.error(row, `this row has a value but no ${role}`);
+        return records[role]?.[row];
+      };
       const ownSigma = records.sigma?.[row] ?? NaN;
       if (ownSigma <= 0) throw records.error(row, 'sigma must be above zero');
-      if (time < from || time > to) return;
-      const stencil = records.x || records.y ? mesh.locate(x, y) : stated.stencil;
-      if (!stencil) outside.mesh++;
+      const recorded = entry('time');
+      if (recorded !== undefined && (recorded < from || recorded > to)) return;
+      const time = Number.isNaN(stated.time)
+        ? NaN
+        : (recorded ?? stated.time ?? defaultTime(timing));
+      const points = [[entry('x') ?? stated.x!, entry('y') ?? stated.y!]];
+      if (records.x2) points.push([entry('x2')!, entry('y2')!]);
+      const place =
+        (records.x || records.y) && !settings.section ? placeAt(mesh, points) : (stated as Sample);
+      if (!place) outside.mesh++;
       else if (!isDuring(timing, time)) outside.run++;
-      else kept.push({ time, x, y, stencil, value, sigma: ownSigma || sigma });
+      else kept.push({ ...place, time, value, sigma: ownSigma || sigma });
     });
   }
   if (outside.mesh)
@@ -143,15 +90,16 @@ async function recordsOf(
   if (file !== undefined) {
     const roles: Role[] =
       mesh.dimension === 1 ? ['time', 'x', 'sigma'] : ['time', 'x', 'y', 'sigma'];
+    // The values of arrival times are the times.
+    if (settings.statistic === 'arrival') roles.shift();
+    const names = settings.statistic ? [settings.statistic, quantity, 'time'] : [quantity];
     const all: Records[] = [];
     for (const [index, name] of [file].flat().entries()) {
       const found = source.findFile(
         [...path, 'file', ...(Array.isArray(file) ? [index] : [])],
         name,
       );
-      all.push(
-        await readRecords(source, path, found, settings, { roles, names: [quantity], unit }),
-      );
+      all.push(await readRecords(source, path, found, settings, { roles, names, unit }));
     }
     return all;
   }

@@ -10,15 +10,41 @@ import { section } from '../models/section.js';
 import { shallowWaterShape } from '../models/shallow-water/settings.js';
 import { meshSchema, zonesSchema } from './mesh-schema.js';
 
-const timeSchema = section({
+const timeOptions = section({
   start: amount.default(0).describe('Time of the initial state'),
-  end: amount.describe('Time at which the run ends'),
-  cfl: z.number().positive().max(1).optional().describe('Courant number; 0.7 by default'),
+  end: amount.optional().describe('Time at which the run ends'),
+  cfl: z
+    .number()
+    .positive()
+    .max(1)
+    .optional()
+    .describe('Courant number; 0.7 by default, and 0.45 with muscl'),
   step: amount.optional().describe('A fixed step, in place of cfl'),
   spinUp: amount
     .optional()
-    .describe('Flow time before the start, with the bed and the boundary values held'),
+    .describe('Flow time before the start, or steady; the bed and the boundary values are held'),
+  averageFrom: amount
+    .optional()
+    .describe('Results, and observations without a time, use the mean from then to the end'),
+  steady: z.boolean().default(false).describe('The long form of time: steady'),
+  tolerance: z
+    .number()
+    .positive()
+    .optional()
+    .describe('Relative change that counts as steady; 1e-9 by default'),
+  maxSteps: z
+    .int()
+    .positive()
+    .default(2_000_000)
+    .describe('Steps after which a flow is taken never to settle'),
 }).refine(({ cfl, step }) => cfl === undefined || step === undefined, 'give cfl or step, not both');
+
+const timeSchema = z.union(
+  [z.literal('steady').transform(() => timeOptions.parse({ steady: true })), timeOptions],
+  {
+    error: 'expected steady, or a map such as { end: 40 }',
+  },
+);
 
 const placeShape = {
   quantity: z
@@ -28,8 +54,27 @@ const placeShape = {
     .union([amount, z.array(amount).min(1).max(2)])
     .optional()
     .describe('x, or [x, y]'),
-  time: amount.optional(),
+  section: z
+    .array(pair)
+    .min(2)
+    .optional()
+    .describe('Points of a line from the left bank to the right, in place of at'),
+  time: amount.optional().describe('When, if there is no column for it'),
+  statistic: z
+    .enum(['peak', 'arrival'])
+    .optional()
+    .describe('The largest value of the run, or when it first passes the threshold'),
+  threshold: amount.optional().describe('For statistic: arrival'),
 };
+
+const snapshotsSchema = section({
+  times: z.array(amount).optional().describe('When to write the fields; the end by default'),
+  every: amount.optional().describe('Or at this interval, from the start'),
+  formats: z
+    .array(z.enum(['vtu', 'netcdf', 'geotiff']))
+    .min(1)
+    .default(['vtu', 'netcdf']),
+});
 
 const gaps = z.union([
   arraySchema,
@@ -47,6 +92,8 @@ const observationSchema = section({
     time: gaps.optional(),
     x: gaps.optional(),
     y: gaps.optional(),
+    x2: gaps.optional(),
+    y2: gaps.optional(),
     value: gaps,
     sigma: gaps.optional(),
   })
@@ -114,6 +161,7 @@ export const caseSchema = section({
     )
     .default({})
     .describe('By the path of any physical value of the case'),
+  snapshots: snapshotsSchema.optional().describe('Fields for QGIS or ParaView'),
   optimiser: optimiserSchema.prefault({}),
 });
 
@@ -121,5 +169,6 @@ export const caseSchema = section({
 export type CaseData = z.input<typeof caseSchema>;
 export type CaseSettings = z.output<typeof caseSchema>;
 export type ObservationSettings = z.output<typeof observationSchema>;
+export type PlaceSettings = z.output<z.ZodObject<typeof placeShape>>;
 export type ControlSettings = z.output<typeof controlSchema>;
 export type Reading = z.output<z.ZodObject<typeof readingShape>>;

@@ -34,6 +34,8 @@ export async function readSeries(
     knots,
     values,
   });
+  const isSteady = start === end;
+  const varies = (): Error => source.error(path, 'must be constant, since the flow is steady');
   const steady = (value: number): SampledSeries =>
     through(Float64Array.of(0), Float64Array.of(value));
   if (typeof written === 'number') return steady(written);
@@ -43,14 +45,15 @@ export async function readSeries(
     const at = (time: Tensor): Tensor =>
       source.within(path, () => evaluateExpression(written, { t: time.add(tensor(start)) }));
     const knots = new Float64Array(FORMULA_SAMPLES + 1).map(
-      (_, i) => ((end - start) * i) / FORMULA_SAMPLES,
+      (_, i) => ((isSteady ? 1e6 : end - start) * i) / FORMULA_SAMPLES,
     );
     const values = broadcast(at(tensor(knots)), knots.length).dataSync();
-    return values.every((value) => value === values[0])
-      ? steady(values[0])
-      : { at, knots, values, isFormula: true };
+    if (values.every((value) => value === values[0])) return steady(values[0]);
+    if (isSteady) throw varies();
+    return { at, knots, values, isFormula: true };
   }
 
+  if (isSteady) throw varies();
   const records = await readTabulated(source, path, written as Tabulated, ['time'], unit);
   const { knots, values } = sortedLine(records.time!, records.value);
   const [first, last] = [knots[0], knots.at(-1)!];
@@ -71,4 +74,40 @@ export async function readSeries(
     knots.slice(from, to).map((knot) => knot - start),
     values.slice(from, to),
   );
+}
+
+/** A table against level. Beyond its top it goes on at its last slope, since floods exceed ratings. */
+export async function readCurve(
+  source: Case,
+  path: Path,
+  written: Written,
+  unit: string,
+): Promise<SampledSeries> {
+  const records = await readTabulated(source, path, written as Tabulated, ['level'], unit);
+  const { knots, values } = sortedLine(records.level!, records.value);
+  const last = knots.length - 1;
+  const falling = values.findIndex(
+    (value, i) => i > 0 && (value < values[i - 1] || knots[i] === knots[i - 1]),
+  );
+  if (last < 1 || falling >= 0) {
+    throw source.error(
+      path,
+      `a rating needs two or more points that rise with the level${falling < 0 ? '' : `; see level ${knots[falling]}`}`,
+    );
+  }
+  const table = seriesThrough(knots, tensor(values));
+  const slopeAt = (i: number): Tensor =>
+    tensor((values[i] - values[i - 1]) / (knots[i] - knots[i - 1]));
+  const at = (level: Tensor): Tensor => {
+    const [below, above] = [
+      level.sub(tensor(knots[0])).minimum(0),
+      level.sub(tensor(knots[last])).maximum(0),
+    ];
+    return table
+      .at(level)
+      .add(below.mul(slopeAt(1)))
+      .add(above.mul(slopeAt(last)))
+      .maximum(0);
+  };
+  return { at, knots, values };
 }

@@ -57,7 +57,7 @@ function inlineRecords(
   const roles = [...axes.slice(0, Math.max((points[0]?.length ?? 0) - 1, 1)), 'value'];
   const ragged = points.findIndex((point) => point.length !== roles.length);
   if (ragged >= 0) throw error(ragged, `expected [${roles.join(', ')}]`);
-  const units: Record<string, string> = { time: 's', x: 'm', y: 'm', value: unit };
+  const units: Record<string, string> = { time: 's', x: 'm', y: 'm', level: 'm', value: unit };
   const raw = Object.fromEntries(
     roles.map((role, column) => [
       role,

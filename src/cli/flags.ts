@@ -8,6 +8,7 @@ export interface Flags {
   threads?: number | 'auto';
   memory?: number;
   output?: string;
+  maps?: boolean;
   json?: boolean;
 }
 

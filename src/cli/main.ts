@@ -35,8 +35,11 @@ for (const [name, summary] of Object.entries(STUDIES)) {
       const { runStudy } = await import('./study-command.js');
       process.exitCode = await runStudy(name as keyof typeof STUDIES, file, flags);
     });
-  if (name === 'sensitivity')
-    command.option('--output <name>', "one of the case's outputs, in place of the cost");
+  if (name === 'sensitivity') {
+    command
+      .option('--output <name>', "one of the case's outputs, in place of the cost")
+      .option('--maps', 'also map the sensitivity to the bed and the friction of every cell');
+  }
 }
 
 program

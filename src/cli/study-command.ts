@@ -33,6 +33,7 @@ export async function runStudy(
     threads: flags.threads === 'auto' ? undefined : flags.threads,
     memory: flags.memory,
     output: flags.output,
+    maps: flags.maps,
     onProgress: progress.show,
   });
   const folder = flags.out ?? join('out', study.name);

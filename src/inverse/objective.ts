@@ -15,6 +15,8 @@ export class Objective {
     readonly cost: Tensor,
     /** If given, the cost is half the sum of their squares. */
     readonly residuals?: Tensor,
+    /** Further inputs of the graph, with values that never change. */
+    private readonly held: readonly (readonly [Tensor, Float64Array])[] = [],
   ) {
     this.directions = controls.map(({ variable }) => input(variable.size));
   }
@@ -26,6 +28,7 @@ export class Objective {
     changes: Values = [],
   ): Promise<Float64Array[]> {
     return evaluate(outputs, [
+      ...this.held,
       ...this.controls.map(({ variable }, i) => [variable, values[i]] as const),
       ...changes.map((change, i) => [this.directions[i], change] as const),
     ]);

@@ -1,8 +1,8 @@
 import { IndexTable } from '../tensor/index-table.js';
-import { gather } from '../tensor/ops.js';
+import { type ScatterPart, gather } from '../tensor/ops.js';
 import { type Tensor, broadcast } from '../tensor/tensor.js';
 import { Vector, compact } from '../tensor/vector.js';
-import type { BoundaryFace, CellTerm, Mesh } from './mesh.js';
+import type { BoundaryFace, Mesh } from './mesh.js';
 
 /** Boundary faces that share a condition, as tensors with one element a face. */
 export class Edge {
@@ -49,12 +49,17 @@ export class Edge {
     return gather(field, this.cells);
   }
 
-  /** How much a field would change from the cell to its mirror image outside, if it went on. */
-  extrapolatedJump(field: Tensor): Tensor {
-    return this.inside(field).sub(gather(field, this.innerCells)).mul(this.reach);
+  /** In the next cell inward. */
+  inner(field: Tensor): Tensor {
+    return gather(field, this.innerCells);
   }
 
-  toCells(values: Tensor): CellTerm {
+  /** How much a field would change from the cell to its mirror image outside, if it went on. */
+  extrapolatedJump(field: Tensor): Tensor {
+    return this.inside(field).sub(this.inner(field)).mul(this.reach);
+  }
+
+  toCells(values: Tensor): ScatterPart {
     return { values, table: this.cells };
   }
 }

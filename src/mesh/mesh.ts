@@ -1,7 +1,7 @@
 import type { IndexTable } from '../tensor/index-table.js';
 import { type ScatterPart, type Stencil, addN, scatter } from '../tensor/ops.js';
 import { type Tensor, broadcast } from '../tensor/tensor.js';
-import type { Vector } from '../tensor/vector.js';
+import { type Vector, compact } from '../tensor/vector.js';
 
 /**
  * Faces between cells, as tensors with one element a face. Physics sees only this, so the same
@@ -98,6 +98,19 @@ export function jump(face: FaceSet, field: Tensor): Tensor {
 /** From the left centre to the right one. */
 export function separation(face: FaceSet): Vector {
   return face.fromLeft.sub(face.fromRight);
+}
+
+/** How far along that way the face lies, from 0 to 1. */
+export function positionOf(face: FaceSet): Tensor {
+  const [near, far] = [face.fromLeft, face.fromRight.mul(-1)].map((way) => way.dot(face.normal));
+  return compact(near.div(near.add(far)).dataSync());
+}
+
+/** From where that way crosses the face to the face's middle. Zero on a grid. */
+export function skewOf(face: FaceSet): Vector {
+  return face.fromLeft
+    .sub(separation(face).mul(positionOf(face)))
+    .map((part) => compact(part.dataSync()));
 }
 
 export function describeCell(mesh: Pick<Mesh, 'dimension' | 'x' | 'y'>, cell: number): string {

@@ -24,6 +24,8 @@ export interface Declaration {
   logarithmic?: boolean;
   /** Values outside this get a warning. */
   plausible?: readonly [number, number];
+  /** Sensitivity maps show it. */
+  mapped?: boolean;
   /** Belongs to the method and not to the physics, so it cannot be a control. */
   numerical?: boolean;
 }
@@ -69,16 +71,15 @@ const fieldSchema = z
   )
   .meta({ id: 'field' });
 
+const tableSchema = section(tabulatedShape).refine(...oneSource(['file', 'points']));
+
 const seriesSchema = z
-  .union(
-    [z.number(), z.string(), section(tabulatedShape).refine(...oneSource(['file', 'points']))],
-    {
-      error: 'expected a number, an expression in t, or { file: }',
-    },
-  )
+  .union([z.number(), z.string(), tableSchema], {
+    error: 'expected a number, an expression in t, or { file: }',
+  })
   .meta({ id: 'series' });
 
-export type Kind = 'constant' | 'field' | 'series';
+export type Kind = 'constant' | 'field' | 'series' | 'curve';
 export type Written = z.output<typeof fieldSchema>;
 
 /** A physical value as the case wrote it. */
@@ -104,14 +105,17 @@ export const field = declarer('field', fieldSchema);
 /** A value that may change in time. */
 export const series = declarer('series', seriesSchema);
 
+/** A table of values against water level. */
+export const curve = declarer('curve', tableSchema);
+
 export interface Series {
-  /** `time` counts from the start of the run. */
-  at(time: Tensor): Tensor;
+  /** A time from the start of the run, or for a curve a level. */
+  at(position: Tensor): Tensor;
 }
 
 /** Settings with each physical value replaced by tensors, which may depend on controls. */
 export type Bound<Settings> =
-  Settings extends Physical<'series'>
+  Settings extends Physical<'series' | 'curve'>
     ? Series
     : Settings extends Physical
       ? Tensor

@@ -1,17 +1,27 @@
 import type { Mesh } from '../mesh/mesh.js';
+import type { ScatterPart } from '../tensor/ops.js';
 import type { State } from '../tensor/state.js';
 import type { Tensor } from '../tensor/tensor.js';
+import type { Vector } from '../tensor/vector.js';
 import type { Declaration } from './declare.js';
 
 /** Something that can be observed or written out. It is computed cell by cell. */
 export interface Quantity extends Pick<Declaration, 'unit' | 'unitPerWidth' | 'unitInChannel'> {
   /** `fields` holds the state and the fixed fields. */
   of(fields: State): Tensor;
+  /** For something that flows: what to integrate across a section. */
+  flux?(fields: State): Vector;
 }
 
+/**
+ * What a march is for. While spinning up or settling to a steady state, the slow fields and all
+ * that is imposed stay as they are. When settling, each cell may take a step of its own.
+ */
+export type Phase = 'run' | 'spin-up' | 'settling';
+
 export interface Step {
-  /** Wave speed over spacing: in each cell, then on any boundaries. These limit the step. */
-  rates: Tensor[];
+  /** One over the longest stable step. */
+  rates: { cells: Tensor; edges: ScatterPart[]; others: Tensor[] };
   advance(dt: Tensor): State;
 }
 
@@ -25,14 +35,23 @@ export interface Ledger {
 
 /** A model set up on a mesh: all that the solver needs to know of the physics. */
 export interface System {
-  /** Fields on the cells that change in time. */
+  /** What changes in time: fields on the cells, and scalars. */
   initial: State;
   /** Fields on the cells that do not. */
   fixed: State;
+  /** The parts of the state that change only in the run itself, such as the bed. */
+  slow: string[];
+  /** The field that must stay positive, and is zero where nothing flows. */
+  positive: string;
+  /** Whether no boundary lets anything in or out. */
+  isClosed: boolean;
   /** Seconds on the clock for each second of flow. */
   acceleration: Tensor;
-  /** While spinning up, the flow adjusts and slow things such as the bed stay as they are. */
-  step(state: State, time: Tensor, spinningUp: boolean): Step;
+  /** The Courant number to use if the case gives none. */
+  cfl: number;
+  step(state: State, time: Tensor, phase: Phase): Step;
+  /** How much each cell counts in the mean of a quantity over a section. */
+  sectionWeight(fields: State): Tensor;
   quantities: Record<string, Quantity>;
   /** The quantities of `final.csv`, in order. */
   columns: string[];

@@ -25,6 +25,9 @@ export const readingShape = {
     time: columnSchema,
     x: columnSchema,
     y: columnSchema,
+    x2: columnSchema,
+    y2: columnSchema,
+    level: columnSchema,
     value: columnSchema,
     sigma: columnSchema,
   })

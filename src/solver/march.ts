@@ -3,7 +3,7 @@ import { type State, zip } from '../tensor/state.js';
 import { traceStep } from '../tensor/step-function.js';
 import { scalar } from '../tensor/tensor.js';
 import type { Breakdown } from './breakdown.js';
-import { loopOp } from './loop-op.js';
+import { type Loop, loopOp } from './loop-op.js';
 import type { Probes } from './sampler.js';
 import type { Engine } from './stepper.js';
 import { type LoopStatistics, TimeLoop } from './time-loop.js';
@@ -18,6 +18,8 @@ export interface MarchOptions {
   /** The fields that probes read. */
   sampled?: readonly string[];
   fail(breakdown: Breakdown, field: string): Error;
+  /** Puts another loop around the march, given the names and sizes of the state's fields. */
+  wrap?(loop: Loop, names: string[], sizes: number[]): Loop;
 }
 
 export interface Marched {
@@ -44,7 +46,11 @@ export function march(engine: Engine, options: MarchOptions): Marched {
     sampled: sampled.map((name) => names.indexOf(name)),
     fail: (breakdown) => options.fail(breakdown, names[breakdown.field]),
   });
-  const output = loopOp(loop, Object.values(initial), captured);
+  const output = loopOp(
+    options.wrap?.(loop, names, sizes) ?? loop,
+    Object.values(initial),
+    captured,
+  );
   const parts = split(output, [...sizes, ...sampled.map(() => probes.times.length)]);
   return {
     final: zip(names, parts),

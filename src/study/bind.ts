@@ -1,12 +1,12 @@
 import { closest } from 'fastest-levenshtein';
 import type { Path } from '../case/case.js';
 import { readField } from '../case/fields.js';
-import type { Surroundings } from '../case/observations.js';
-import { readSeries, seriesThrough } from '../case/series.js';
+import type { Surroundings } from '../case/samples.js';
+import { readCurve, readSeries, seriesThrough } from '../case/series.js';
 import type { Zones } from '../case/zones.js';
 import { describeCell } from '../mesh/mesh.js';
 import { type Bound, type Declaration, Physical, type Series, unitOf } from '../models/declare.js';
-import { type Tensor, broadcast, tensor } from '../tensor/tensor.js';
+import { type Tensor, broadcast, input, tensor } from '../tensor/tensor.js';
 import {
   type CaseControl,
   checkForm,
@@ -19,6 +19,7 @@ import {
 /** Reads the physical values of a case into tensors, and puts controls behind those it names. */
 export class Binder {
   readonly controls: CaseControl[] = [];
+  readonly mapInputs: Record<string, Tensor> = {};
   /** Whether any value changes in time. */
   isForced = false;
   private readonly controllable: string[] = [];
@@ -27,6 +28,7 @@ export class Binder {
     private readonly surroundings: Surroundings,
     private readonly zones: Zones,
     private readonly toSolver: (field: Tensor) => Tensor,
+    private readonly withMaps: boolean,
   ) {}
 
   async bind<Settings>(settings: Settings): Promise<Bound<Settings>> {
@@ -48,7 +50,11 @@ export class Binder {
   private async walk(node: unknown, path: Path): Promise<unknown> {
     if (node instanceof Physical) {
       const value = await this.bindValue(node, path);
-      return 'at' in value ? value : this.toSolver(value);
+      if ('at' in value) return value;
+      if (!this.withMaps || !node.declaration.mapped) return this.toSolver(value);
+      return this.toSolver(
+        value.add((this.mapInputs[path.join('.')] = input(this.surroundings.mesh.cellCount))),
+      );
     }
     if (typeof node !== 'object' || node === null) return node;
     const entries: [string, unknown][] = [];
@@ -68,6 +74,11 @@ export class Binder {
     const { source, mesh, timing } = this.surroundings;
     const name = path.join('.');
     const unit = unitOf(declaration, mesh);
+    if (kind === 'curve') {
+      const { at, knots, values } = await readCurve(source, path, written, unit);
+      this.checkValues(path, declaration, values, (i) => `level ${knots[i]} m`);
+      return { at };
+    }
     const series =
       kind === 'series' ? await readSeries(source, path, written, unit, timing) : undefined;
     const values =

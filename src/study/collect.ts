@@ -1,12 +1,14 @@
 import { ComputationError } from '../errors.js';
 import type { Values } from '../inverse/control.js';
 import { finite } from '../inverse/objective.js';
-import type { Columns } from '../io/csv.js';
-import { mapValues, zip } from '../tensor/state.js';
+import { unitOf } from '../models/declare.js';
+import { type State, mapValues, zip } from '../tensor/state.js';
 import type { Tensor } from '../tensor/tensor.js';
 import { type ControlState, cellColumns, controlResult, controlTable } from './control-results.js';
-import type { Observation, Problem } from './problem.js';
-import type { LedgerResult, ObservationResult, Result, Summary } from './result.js';
+import { fitTable, observationResult } from './fit.js';
+import type { Problem } from './problem.js';
+import type { LedgerResult, Result, Summary } from './result.js';
+import type { Trace } from './trace.js';
 
 /** A fixed step beyond this Courant number is unstable in any direction. */
 const UNSTABLE_COURANT = 2;
@@ -22,7 +24,7 @@ export function bareSummary(problem: Problem, command: Summary['command']): Summ
     precision: engine.backend.precision,
     threads: engine.backend.threads,
     cells: mesh.cellCount,
-    steps: problem.simulation.loops.reduce((total, { steps }) => total + steps, 0),
+    steps: 0,
     seconds: { compile: 0, solve: 0, total: 0 },
     controls: {},
     observations: {},
@@ -39,36 +41,46 @@ export async function collect(
   command: Summary['command'],
   values: Values,
   withGradient: boolean,
+  trace: Trace = problem.reporting,
 ): Promise<{ result: Result; states: ControlState[] }> {
-  const { objective, controls, system, simulation, mesh } = problem;
+  const { controls, system, mesh, mapInputs } = problem;
+  const { objective, simulation } = trace;
   const targets = controls.map((control) => control.targets);
-  const gradients = withGradient
-    ? objective.sensitivities([...controls.map(({ variable }) => variable), ...targets])
+  const differentiated = withGradient
+    ? [...controls.map(({ variable }) => variable), ...targets, ...Object.values(mapInputs)]
     : [];
-  const ledgers = mapValues(system.ledgers, ({ unit, stored, gains }) => ({
-    unit,
-    ends: [simulation.first, simulation.last].map(stored),
-    gains: mapValues(gains, (name) => simulation.last[name]),
-  }));
+  const gradients = objective.sensitivities(differentiated);
+  const frames = [trace.final, ...trace.snapshots].map((fields) =>
+    zip(
+      system.columns,
+      system.columns.map((name) => fields[name]),
+    ),
+  );
   const wanted = [
     objective.cost,
-    problem.misfit,
+    trace.misfit,
     ...targets,
     ...gradients,
-    ...system.columns.map((name) => problem.final[name]),
+    ...frames.flatMap((frame) => Object.values(frame)),
     ...simulation.answers,
-    ...Object.values(ledgers).flatMap(({ ends, gains }) => [...ends, ...Object.values(gains)]),
+    ...Object.values(simulation.balances).flatMap(({ ends, gains }) => [
+      ...ends,
+      ...Object.values(gains),
+    ]),
     ...(simulation.courant ? [simulation.courant] : []),
   ];
-  const arrays = await objective.evaluate(wanted, values);
-  const arrayOf = (node: Tensor): Float64Array => arrays[wanted.indexOf(node)];
+  const arrays = new Map(
+    (await objective.evaluate(wanted, values)).map((array, i) => [wanted[i], array]),
+  );
+  const arrayOf = (node?: Tensor): Float64Array => (node && arrays.get(node)) ?? new Float64Array();
   const numberOf = (node: Tensor): number => arrayOf(node)[0];
+  const gradientOf = (node: Tensor): Float64Array | undefined =>
+    withGradient ? finite(arrayOf(gradients[differentiated.indexOf(node)]), 'gradient') : undefined;
+  const tableOf = (frame: State): Record<string, Float64Array> => mapValues(frame, arrayOf);
   if (simulation.courant) checkCourant(problem, numberOf(simulation.courant));
 
   const states = controls.map((control, i): ControlState => {
-    const [gradient, targetGradient] = [i, controls.length + i].map(
-      (at) => gradients[at] && finite(arrayOf(gradients[at]), 'gradient'),
-    );
+    const [gradient, targetGradient] = [control.variable, control.targets].map(gradientOf);
     return {
       control,
       values: values[i],
@@ -77,13 +89,12 @@ export async function collect(
       targetGradient,
     };
   });
-  const simulated = problem.observations.map((each) =>
-    each.simulated ? arrayOf(each.simulated) : new Float64Array(),
-  );
+  const simulated = problem.observations.map(({ name }) => arrayOf(trace.simulated[name]));
   const summary: Summary = {
     ...bareSummary(problem, command),
+    steps: simulation.loops.reduce((total, { steps }) => total + steps, 0),
     ...(problem.hasCost && {
-      cost: { final: finite(arrayOf(objective.cost), 'cost')[0], misfit: numberOf(problem.misfit) },
+      cost: { final: finite(arrayOf(objective.cost), 'cost')[0], misfit: numberOf(trace.misfit) },
     }),
     controls: zip(
       controls.map(({ name }) => name),
@@ -92,49 +103,44 @@ export async function collect(
     observations: Object.fromEntries(
       problem.observations.map((each, i) => [each.name, observationResult(each, simulated[i])]),
     ),
-    outputs: mapValues(problem.outputs, ({ value, unit }) => ({ value: numberOf(value), unit })),
-    ledger: mapValues(ledgers, ({ unit, ends, gains }) =>
+    outputs: Object.fromEntries(
+      problem.outputs.map(({ name, unit }) => [
+        name,
+        { value: numberOf(trace.outputs[name]), unit },
+      ]),
+    ),
+    ledger: mapValues(simulation.balances, ({ unit, ends, gains }) =>
       ledgerResult(unit, ends.map(numberOf), mapValues(gains, numberOf)),
     ),
   };
   const tables = states.map((state) => [state.control.name, controlTable(state, problem)] as const);
-  const result = {
+  const maps = mapValues(withGradient ? mapInputs : {}, (change) =>
+    gradientOf(change)!.map((slope, cell) => slope / mesh.area[cell]),
+  );
+  const result: Result = {
     summary,
-    final: {
-      ...cellColumns(mesh),
-      ...zip(
-        system.columns,
-        system.columns.map((name) => arrayOf(problem.final[name])),
-      ),
-    },
+    final: { ...cellColumns(mesh), ...tableOf(frames[0]) },
     fit: problem.observations.length ? fitTable(problem, simulated) : undefined,
     fields: Object.fromEntries(tables.flatMap(([name, table]) => (table ? [[name, table]] : []))),
+    maps: Object.keys(maps).length ? { ...cellColumns(mesh), area: mesh.area, ...maps } : undefined,
+    snapshots: problem.source.settings.snapshots && {
+      times: trace.snapshots.length ? problem.snapshotTimes : [problem.timing.end],
+      units: mapValues(frames[0], (_, name) => unitOf(system.quantities[name], mesh)),
+      frames: frames.slice(trace.snapshots.length ? 1 : 0).map(tableOf),
+    },
   };
+  problemsOf.set(result.summary, problem);
   return { result, states };
 }
+
+/** Writing maps needs the mesh, which is no part of a result's public shape. */
+export const problemsOf = new WeakMap<Summary, Problem>();
 
 function checkCourant({ warn }: Problem, courant: number): void {
   const message = `the fixed time.step reached a Courant number of ${courant.toPrecision(3)}`;
   if (courant > UNSTABLE_COURANT)
     throw new ComputationError(`${message}, which is unstable; shorten it, or use time.cfl`);
   if (courant > 1) warn(`${message}; above 1 the run may be unstable`);
-}
-
-function observationResult(
-  { measurements, unit }: Observation,
-  simulated: Float64Array,
-): ObservationResult {
-  const count = measurements.length;
-  const errors = simulated.map((value, i) => value - measurements[i].value);
-  const mean = (values: Float64Array): number =>
-    values.reduce((total, value) => total + value, 0) / count;
-  if (count === 0) return { count, unit, rmse: null, bias: null };
-  return {
-    count,
-    unit,
-    rmse: Math.sqrt(mean(errors.map((error) => error * error))),
-    bias: mean(errors),
-  };
 }
 
 function ledgerResult(
@@ -144,28 +150,4 @@ function ledgerResult(
 ): LedgerResult {
   const imbalance = Object.values(gains).reduce((rest, gain) => rest - gain, final - initial);
   return { unit, initial, final, gains, imbalance };
-}
-
-function fitTable({ observations, mesh }: Problem, simulated: Float64Array[]): Columns {
-  const rows = observations.flatMap(({ name, quantity, measurements }, i) =>
-    measurements.map((measurement, row) => ({
-      name,
-      quantity,
-      ...measurement,
-      simulated: simulated[i][row],
-    })),
-  );
-  const column = (pick: (row: (typeof rows)[number]) => number): Float64Array =>
-    Float64Array.from(rows, pick);
-  return {
-    observation: rows.map(({ name }) => name),
-    quantity: rows.map(({ quantity }) => quantity),
-    time: column(({ time }) => time),
-    x: column(({ x }) => x),
-    ...(mesh.dimension === 2 && { y: column(({ y }) => y) }),
-    observed: column(({ value }) => value),
-    simulated: column((row) => row.simulated),
-    residual: column((row) => row.simulated - row.value),
-    sigma: column(({ sigma }) => sigma),
-  };
 }

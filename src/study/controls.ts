@@ -28,13 +28,13 @@ export interface CaseControl extends Parameterised {
 
 type Built = Parameterised & Pick<CaseControl, 'zones' | 'knots'>;
 
-const FORMS: Record<Kind, string[]> = {
+const FORMS: Record<Exclude<Kind, 'curve'>, string[]> = {
   constant: ['number'],
   field: ['number', 'zones', 'field'],
   series: ['number', 'series'],
 };
 
-export function checkForm({ source, path, settings }: Subject, kind: Kind): void {
+export function checkForm({ source, path, settings }: Subject, kind: keyof typeof FORMS): void {
   if (!FORMS[kind].includes(settings.as)) {
     throw source.error(
       [...path, 'as'],
@@ -121,6 +121,8 @@ export function seriesControl(
   series: SampledSeries,
   { start, end }: Timing,
 ): Built {
+  if (start === end)
+    throw subject.source.error([...subject.path, 'as'], 'a steady flow has no series');
   const span: [number, number] = [0, end - start];
   const isTable = series.knots.length > 1 && !series.isFormula;
   let nodes = isTable

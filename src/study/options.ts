@@ -30,5 +30,7 @@ export interface StudyOptions extends LoadOptions {
   cost?(inputs: CostInputs): Tensor;
   /** The name of one of the case's `outputs`, to take the place of the whole cost. */
   output?: string;
+  /** With a gradient, also map the sensitivity to the bed and the friction of every cell. */
+  maps?: boolean;
   onProgress?(progress: Progress): void;
 }

@@ -1,59 +1,42 @@
-import { closest } from 'fastest-levenshtein';
 import { loadBackend } from '../backends/index.js';
-import { Case, type Path } from '../case/case.js';
-import { readMesh } from '../case/mesh.js';
-import {
-  type Measurement,
-  type Surroundings,
-  readMeasurements,
-  readSample,
-} from '../case/observations.js';
+import { Case } from '../case/case.js';
+import { type Terrain, readMesh } from '../case/mesh.js';
+import type { Surroundings } from '../case/samples.js';
 import type { CaseData } from '../case/schema.js';
+import { readSnapshotTimes } from '../case/snapshots.js';
 import { readTiming } from '../case/timing.js';
 import { type Zones, readZones } from '../case/zones.js';
-import { InputError } from '../errors.js';
-import { Objective } from '../inverse/objective.js';
 import { renumberingOf } from '../mesh/renumbering.js';
-import { Physical, unitOf } from '../models/declare.js';
-import type { System } from '../models/model.js';
+import { Physical } from '../models/declare.js';
 import { shallowWater } from '../models/shallow-water/index.js';
 import { shallowWaterShape } from '../models/shallow-water/settings.js';
 import type { Engine } from '../solver/stepper.js';
-import { addN, concat } from '../tensor/ops.js';
-import { type State, mapValues, zip } from '../tensor/state.js';
-import { Tensor, broadcast, tensor } from '../tensor/tensor.js';
+import { type State, mapValues } from '../tensor/state.js';
 import { Binder } from './bind.js';
 import type { CaseControl } from './controls.js';
-import type { CostInputs, StudyOptions } from './options.js';
-import { type Simulation, simulate } from './simulation.js';
+import type { Setup } from './marches.js';
+import type { StudyOptions } from './options.js';
+import { type NamedRequest, type Observation, readObservations, readOutputs } from './requests.js';
+import { type Trace, traceProblem } from './trace.js';
 
 /** The path of a case file, or the case itself. */
 export type CaseInput = string | CaseData;
 
-export interface Observation {
-  name: string;
-  quantity: string;
-  unit: string;
-  measurements: Measurement[];
-  /** Absent if there are no measurements. */
-  simulated?: Tensor;
-}
-
-/** A case turned into a graph, from its controls to its cost. */
-export interface Problem extends Surroundings {
-  engine: Engine;
-  system: System;
-  simulation: Simulation;
+/** A case with everything read and checked. */
+export interface Problem extends Surroundings, Setup {
+  terrain: Terrain;
+  zones: Zones;
   controls: CaseControl[];
+  /** For sensitivity maps: a change of zero in every cell of a field, by the field's path. */
+  mapInputs: State;
   observations: Observation[];
-  outputs: Record<string, { value: Tensor; unit: string }>;
-  /** Every quantity in every cell at the end. */
-  final: State;
-  misfit: Tensor;
-  objective: Objective;
+  outputs: NamedRequest[];
   /** Whether there is anything to fit or to differentiate. */
   hasCost: boolean;
-  zones: Zones;
+  snapshotTimes: number[];
+  trace: Trace;
+  /** The same with snapshots, which only the last run of a study needs. */
+  reporting: Trace;
   warnings: string[];
   startedAt: number;
 }
@@ -76,7 +59,8 @@ export async function buildProblem(input: CaseInput, options: StudyOptions): Pro
   const surroundings = { source, mesh, timing, warn };
   const zones = await readZones(source, terrain);
   const renumbering = renumberingOf(mesh);
-  const binder = new Binder(surroundings, zones, renumbering.toSolver);
+
+  const binder = new Binder(surroundings, zones, renumbering.toSolver, Boolean(options.maps));
   const physics = mapValues(
     shallowWaterShape,
     (_, key) => source.settings[key as keyof typeof shallowWaterShape],
@@ -91,34 +75,7 @@ export async function buildProblem(input: CaseInput, options: StudyOptions): Pro
     mesh: renumbering.solverMesh,
     error: (path, reason) => source.error(path, reason),
   });
-  const { controls } = binder;
-
-  const unitAt = (path: Path, quantity: string): string => {
-    if (Object.hasOwn(system.quantities, quantity))
-      return unitOf(system.quantities[quantity], mesh);
-    const known = Object.keys(system.quantities);
-    throw source.error(
-      [...path, 'quantity'],
-      `this case has no "${quantity}"; the nearest is "${closest(quantity, known)}", of ${known.join(', ')}`,
-    );
-  };
-  const observations: Observation[] = [];
-  for (const [name, given] of Object.entries(source.settings.observations)) {
-    const unit = unitAt(['observations', name], given.quantity);
-    observations.push({
-      name,
-      quantity: given.quantity,
-      unit,
-      measurements: await readMeasurements(surroundings, name, given, unit),
-    });
-  }
-  const measured = observations.filter(({ measurements }) => measurements.length);
-  const wanted = Object.entries(source.settings.outputs).map(([name, given]) => ({
-    name,
-    quantity: given.quantity,
-    unit: unitAt(['outputs', name], given.quantity),
-    samples: [readSample(surroundings, ['outputs', name], given)],
-  }));
+  const observations = await readObservations(surroundings, system);
 
   const engine: Engine = {
     backend: await loadBackend(options.backend ?? 'auto', {
@@ -129,91 +86,29 @@ export async function buildProblem(input: CaseInput, options: StudyOptions): Pro
     compileSeconds: 0,
     onProgress: (pass, fraction) => options.onProgress?.({ kind: 'march', pass, fraction }),
   };
-  const requests = [
-    ...measured.map(({ quantity, measurements }) => ({ quantity, samples: measurements })),
-    ...wanted,
-  ];
-  const simulation = simulate(
-    { system, renumbering, timing, isForced: binder.isForced },
-    requests,
-    engine,
-  );
-  measured.forEach((observation, i) => (observation.simulated = simulation.answers[i]));
-  const outputs = zip(
-    wanted.map(({ name }) => name),
-    wanted.map(({ unit }, i) => ({ unit, value: simulation.answers[measured.length + i] })),
-  );
-  const final = mapValues(system.quantities, (quantity) =>
-    renumbering.fromSolver(broadcast(quantity.of(simulation.last), mesh.cellCount)),
-  );
-
-  const compared = zip(
-    measured.map(({ name }) => name),
-    measured.map(({ simulated, measurements }) => ({
-      simulated: simulated!,
-      measured: tensor(measurements.map(({ value }) => value)),
-      sigma: tensor(measurements.map(({ sigma }) => sigma)),
-    })),
-  );
-  const residuals = Object.values(compared).map((each) =>
-    each.simulated.sub(each.measured).div(each.sigma),
-  );
-  const inputs: CostInputs = {
-    misfit: halfSumOfSquares(residuals),
-    observations: compared,
-    outputs: mapValues(outputs, ({ value }) => value),
-    final,
-    controls: zip(
-      controls.map(({ name }) => name),
-      controls.map(({ variable }) => variable),
-    ),
-    cells: { x: tensor(mesh.x), y: tensor(mesh.y), area: tensor(mesh.area) },
-  };
-  return {
+  const problem = {
     ...surroundings,
-    engine,
-    system,
-    simulation,
-    controls,
-    observations,
-    outputs,
-    final,
-    misfit: inputs.misfit,
-    objective: objectiveOf(source, controls, residuals, inputs, options),
-    hasCost: measured.length > 0 || Boolean(options.cost ?? options.output),
+    terrain,
     zones,
+    renumbering,
+    system,
+    engine,
+    isForced: binder.isForced,
+    controls: binder.controls,
+    mapInputs: binder.mapInputs,
+    observations,
+    outputs: readOutputs(surroundings, system),
+    hasCost:
+      observations.some(({ samples }) => samples.length) || Boolean(options.cost ?? options.output),
+    snapshotTimes: readSnapshotTimes(surroundings),
     warnings,
     startedAt,
   };
-}
-
-function halfSumOfSquares(vectors: readonly Tensor[]): Tensor {
-  return addN(vectors.map((values) => values.square().sum())).mul(0.5);
-}
-
-function objectiveOf(
-  source: Case,
-  controls: CaseControl[],
-  residuals: Tensor[],
-  inputs: CostInputs,
-  { cost, output }: StudyOptions,
-): Objective {
-  if (output !== undefined) {
-    if (Object.hasOwn(inputs.outputs, output))
-      return new Objective(controls, inputs.outputs[output]);
-    throw source.error(
-      ['outputs'],
-      `there is no output "${output}"; the case has ${Object.keys(inputs.outputs).join(', ') || 'none'}`,
-    );
-  }
-  const penalties = controls.flatMap((control) => control.penalties);
-  const misfit = cost ? cost(inputs) : inputs.misfit;
-  if (!(misfit instanceof Tensor) || misfit.size !== 1)
-    throw new InputError('the cost function must return a tensor of size 1');
-  const total = misfit.add(halfSumOfSquares(penalties));
-  return new Objective(
-    controls,
-    total,
-    cost || !residuals.length ? undefined : concat([...residuals, ...penalties]),
-  );
+  const trace = traceProblem(problem, options);
+  const needsSampling = problem.snapshotTimes.length > 0;
+  return {
+    ...problem,
+    trace,
+    reporting: needsSampling ? traceProblem(problem, options, problem.snapshotTimes) : trace,
+  };
 }

@@ -92,5 +92,12 @@ export interface Result {
   fit?: Columns;
   /** For each field or series control, by its name: values and gradients. */
   fields: Record<string, Record<string, Float64Array>>;
+  /** The derivative of the cost per unit area, for the bed and the friction in each cell. */
+  maps?: Record<string, Float64Array>;
+  snapshots?: {
+    times: number[];
+    units: Record<string, string>;
+    frames: Record<string, Float64Array>[];
+  };
   calibrated?: Calibrated;
 }

@@ -40,20 +40,22 @@ export class Study {
   }
 
   cost(values?: ControlValues): Promise<number> {
-    return this.problem.objective.value(this.inOrder(values));
+    return this.problem.trace.objective.value(this.inOrder(values));
   }
 
   /** Reverse mode: the cost and its derivative for every unknown. */
   async gradient(
     values?: ControlValues,
   ): Promise<{ cost: number; gradient: Record<string, Float64Array> }> {
-    const { cost, gradient } = await this.problem.objective.valueAndGradient(this.inOrder(values));
+    const { cost, gradient } = await this.problem.trace.objective.valueAndGradient(
+      this.inOrder(values),
+    );
     return { cost, gradient: this.byName(gradient) };
   }
 
   /** Forward mode: the derivative of the cost along one direction. */
   async tangent(direction: ControlValues, values?: ControlValues): Promise<number> {
-    const { objective } = this.problem;
+    const { objective } = this.problem.trace;
     const zeros = mapValues(this.start, (start) => start.fill(0));
     const changes = this.inOrder({ ...zeros, ...direction });
     return (await objective.tangent(objective.cost, this.inOrder(values), changes))[0];
@@ -80,7 +82,10 @@ export class Study {
     return this.timed(async () => {
       if (!problem.hasCost || !problem.controls.length)
         return { summary: bareSummary(problem, 'check'), fields: {} };
-      const comparisons = await checkGradient(problem.objective, problem.engine.backend.precision);
+      const comparisons = await checkGradient(
+        problem.trace.objective,
+        problem.engine.backend.precision,
+      );
       const { result } = await collect(problem, 'check', this.inOrder(), true);
       result.summary.gradientCheck = this.byName(comparisons);
       if (comparisons.some(({ passed }) => !passed)) result.summary.status = 'failed';
@@ -90,7 +95,8 @@ export class Study {
 
   calibrate(): Promise<Result> {
     const { problem } = this;
-    const { objective, source, warn, simulation } = problem;
+    const { source, warn, trace } = problem;
+    const { objective, simulation } = trace;
     return this.timed(async () => {
       this.demandCostAndControls('fit');
       const { method = defaultMethod(objective), ...limits } = source.settings.optimiser;
@@ -100,7 +106,8 @@ export class Study {
           'this method needs the built-in cost; use lbfgsb',
         );
       }
-      const before = (await collect(problem, 'calibrate', this.inOrder(), false)).result.summary;
+      const before = (await collect(problem, 'calibrate', this.inOrder(), false, trace)).result
+        .summary;
       for (const loop of simulation.loops) loop.stepLimit = STEP_ALLOWANCE * loop.steps + 10_000;
 
       const history: number[] = [];
@@ -149,8 +156,11 @@ export class Study {
         ['observations'],
         `there is nothing to ${action}: no observation has a usable value`,
       );
-    if (!controls.length)
-      throw source.error(['controls'], `there is nothing to ${action}: the case has no controls`);
+    if (!controls.length && !(action === 'differentiate' && this.options.maps))
+      throw source.error(
+        ['controls'],
+        `there is nothing to ${action}: the case has no controls${action === 'fit' ? '' : '; --maps gives the sensitivity to bed and friction'}`,
+      );
   }
 
   private byName<Value>(values: Value[]): Record<string, Value> {

@@ -13,6 +13,7 @@ export async function writeResults(result: Result, folder: string): Promise<stri
   if (result.fit) files.set('fit.csv', formatCsv(result.fit));
   for (const [name, table] of Object.entries(result.fields))
     files.set(controlFileName(name), formatCsv(table));
+  if (result.maps) files.set('sensitivity.csv', formatCsv(result.maps));
   if (result.calibrated) files.set('calibrated.yaml', formatCalibrated(result.calibrated, folder));
   files.set('result.json', `${JSON.stringify(result.summary, undefined, 2)}\n`);
   await writeFiles(new Map([...files].map(([name, content]) => [join(folder, name), content])));

@@ -1,24 +1,22 @@
-import {
-  type CellTerm,
-  type FaceSet,
-  type Mesh,
-  jump,
-  separation,
-  sumOnCells,
-} from '../../mesh/mesh.js';
-import { leastSquaresGradient } from '../../schemes/gradient.js';
-import { smoothJump } from '../../schemes/minmod.js';
+import { type CellTerm, type FaceSet, type Mesh, sumOnCells } from '../../mesh/mesh.js';
+import { type Gradient, leastSquaresGradient, normalDerivative } from '../../schemes/gradient.js';
+import type { State } from '../../tensor/state.js';
 import type { Tensor } from '../../tensor/tensor.js';
 import { Vector, compact } from '../../tensor/vector.js';
-import { type Boundary, type BoundaryFlow, boundaryFlow } from './boundaries.js';
-import { type Friction, frictionSlopePerSpeed } from './friction.js';
-import { type FaceFlux, hllcFlux } from './hllc.js';
-import { type Reconstruction, reconstructSurface } from './surface-reconstruction.js';
-import { type Constants, type Water, atFace, safeDepth } from './water.js';
+import { type BoundaryFlow, boundaryFlow } from './boundaries/flow.js';
+import type { Boundary } from './boundaries/group.js';
+import type { Friction } from './friction.js';
+import type { Reconstruction, Terrain } from './reconstruction/sides.js';
+import type { FaceFlux } from './riemann/hllc.js';
+import type { Scheme } from './scheme.js';
+import type { Constants, Water } from './water.js';
 
 export interface InteriorFlow {
   face: FaceSet;
-  sides: Reconstruction;
+  /** The depth on each side that is above the face's own bed. */
+  openDepths: Tensor[];
+  /** The step in the bed that the flow does not follow. */
+  step: Tensor;
   flux: FaceFlux;
 }
 
@@ -30,50 +28,59 @@ export interface Flow {
 }
 
 /** A mesh with its boundaries: turns states into fluxes, and fluxes into rates of change. */
-export class Domain {
+export class Domain implements Terrain {
   readonly area: Tensor;
-  private readonly gradient: (field: Tensor) => Vector;
+  readonly gradient: Gradient;
 
   constructor(
     readonly mesh: Mesh,
     readonly boundaries: Boundary[],
     readonly constants: Constants,
-    private readonly friction: Friction,
+    readonly friction: Friction,
+    private readonly scheme: Scheme,
   ) {
     this.area = compact(mesh.area);
     this.gradient = leastSquaresGradient(mesh);
   }
 
-  flow(water: Water, bed: Tensor, time: Tensor): Flow {
-    const { constants } = this;
-    const bedSlope = this.gradient(bed);
-    const depth = safeDepth(water.depth, constants);
-    const resistance = frictionSlopePerSpeed(
-      this.friction,
-      depth,
-      water.velocity.norm(),
-      constants.gravity,
-    );
+  /** `runoff` holds what catchments add to the discharge of boundaries, by name. */
+  flow(water: Water, bed: Tensor, time: Tensor, runoff: State): Flow {
+    const { scheme } = this;
+    const reconstructed = scheme.reconstruction(water, bed, this);
     const interior = this.mesh.faces.map((face): InteriorFlow => {
-      const sides = reconstructSurface(
-        atFace(water, face.left, face.normal),
-        atFace(water, face.right, face.normal),
-        {
-          bed: jump(face, bed),
-          smoothBed: smoothJump(face, bed, bedSlope),
-          frictionHead: frictionHead(face, water.velocity, resistance),
-          shallowness: face.left(depth.reciprocal()).maximum(face.right(depth.reciprocal())),
-          position: face.fromLeft.dot(face.normal).div(separation(face).dot(face.normal)),
-        },
-        constants,
-      );
-      const flux = hllcFlux(sides.left, sides.right, constants);
-      const normalLeft = flux.normalLeft.add(sides.leftThrust);
-      const normalRight = flux.normalRight.add(sides.rightThrust);
-      return { face, sides, flux: { ...flux, normalLeft, normalRight } };
+      const sides = reconstructed.interior(face);
+      const flux = scheme.flux(sides, this.constants);
+      const [normalLeft, normalRight] = [
+        flux.normalLeft.add(sides.leftThrust),
+        flux.normalRight.add(sides.rightThrust),
+      ];
+      const openDepths = scheme.levelling(sides).map(({ depth }) => depth);
+      return { face, openDepths, step: sides.step, flux: { ...flux, normalLeft, normalRight } };
     });
-    const edges = this.boundaries.map((side) => boundaryFlow(side, water, bed, time, constants));
-    return { water, interior, edges };
+    return { water, interior, edges: this.edgeFlows(reconstructed, time, runoff) };
+  }
+
+  /** The same at the boundaries alone, to first order. */
+  edges(water: Water, bed: Tensor, time: Tensor, runoff: State): BoundaryFlow[] {
+    return this.edgeFlows(this.scheme.firstOrder(water, bed, this), time, runoff);
+  }
+
+  private edgeFlows(
+    reconstructed: ReturnType<Reconstruction>,
+    time: Tensor,
+    runoff: State,
+  ): BoundaryFlow[] {
+    return this.boundaries.map((boundary) => {
+      const { edge, name = '', condition } = boundary;
+      const isImposed = !condition || Object.keys(condition).length > 0;
+      return boundaryFlow(
+        boundary,
+        reconstructed.boundary(edge, isImposed),
+        time,
+        condition?.runoff && runoff[name],
+        this,
+      );
+    });
   }
 
   /** What leaves each cell in all, given a flux per unit length on every face. */
@@ -85,24 +92,32 @@ export class Domain {
     return this.sum(flow, (at) => [inner(at), inner(at)], outer);
   }
 
-  momentumOutflow(flow: Flow): Vector {
-    const rotated = (normal: Tensor, { tangential }: FaceFlux, direction: Vector): Vector =>
-      new Vector(normal, tangential).outOfFrameOf(direction);
-    const along = (axis: 'x' | 'y'): Tensor =>
-      this.sum(
-        flow,
-        ({ face, flux }) => [
-          rotated(flux.normalLeft, flux, face.normal)[axis],
-          rotated(flux.normalRight, flux, face.normal)[axis],
-        ],
-        ({ boundary, flux }) => rotated(flux.normalLeft, flux, boundary.edge.normal)[axis],
+  /** Walls take no viscous stress. */
+  momentumOutflow(flow: Flow, viscosity?: Tensor): Vector {
+    const along = (axis: 'x' | 'y'): Tensor => {
+      const rotated = (normal: Tensor, { tangential }: FaceFlux, direction: Vector): Tensor =>
+        new Vector(normal, tangential).outOfFrameOf(direction)[axis];
+      const speed = flow.water.velocity[axis];
+      const inner = ({ face, flux, openDepths }: InteriorFlow): Tensor[] => {
+        const stress = viscosity
+          ? normalDerivative(face, speed, this.gradient(speed))
+              .mul(openDepths[0].minimum(openDepths[1]))
+              .mul(face.left(viscosity).add(face.right(viscosity)).mul(0.5))
+          : 0;
+        return [flux.normalLeft, flux.normalRight].map((normal) =>
+          rotated(normal, flux, face.normal).sub(stress),
+        );
+      };
+      return this.sum(flow, inner, ({ boundary, flux }) =>
+        rotated(flux.normalLeft, flux, boundary.edge.normal),
       );
+    };
     return new Vector(along('x'), along('y'));
   }
 
   private sum(
     { interior, edges }: Flow,
-    inner: (at: InteriorFlow) => [left: Tensor, right: Tensor],
+    inner: (at: InteriorFlow) => Tensor[],
     outer: (at: BoundaryFlow) => Tensor,
   ): Tensor {
     const terms: CellTerm[] = interior.flatMap((at) => {
@@ -113,12 +128,6 @@ export class Domain {
       terms.push(at.boundary.edge.toCells(outer(at).mul(at.boundary.edge.length)));
     return sumOnCells(this.mesh, terms);
   }
-}
-
-function frictionHead(face: FaceSet, velocity: Vector, resistance: Tensor): Tensor {
-  const fall = (pick: (field: Tensor) => Tensor): Vector =>
-    velocity.map(pick).mul(pick(resistance));
-  return fall(face.left).add(fall(face.right)).dot(separation(face).mul(-0.5));
 }
 
 /** What enters through each open boundary in all, under the state names that `key` gives. */

@@ -1,14 +1,29 @@
 import { z } from 'zod';
-import { type Tensor, scalar } from '../../tensor/tensor.js';
+import { TINY, type Tensor, scalar } from '../../tensor/tensor.js';
 import { type Bound, NON_NEGATIVE, field } from '../declare.js';
 import { section } from '../section.js';
 
-const roughness = { limits: NON_NEGATIVE, logarithmic: true };
+const roughness = { limits: NON_NEGATIVE, logarithmic: true, mapped: true };
 
 export const frictionSchema = z.discriminatedUnion('law', [
   section({
     law: z.literal('manning'),
     n: field({ description: "Manning's n", unit: 's/m^(1/3)', ...roughness, plausible: [0, 0.5] }),
+    depthExponent: field({
+      description: 'n is multiplied by the depth in metres to this power',
+      unit: '',
+      limits: [-1, 1],
+    }).optional(),
+  }),
+  section({
+    law: z.literal('nikuradse'),
+    ks: field({
+      description: 'Equivalent sand roughness',
+      unit: 'm',
+      ...roughness,
+      positive: true,
+      plausible: [0, 5],
+    }),
   }),
   section({
     law: z.literal('chezy'),
@@ -31,6 +46,8 @@ export const frictionSchema = z.discriminatedUnion('law', [
   section({ law: z.literal('none') }),
 ]);
 
+const VON_KARMAN = 0.4;
+
 export type Friction = Bound<z.output<typeof frictionSchema>>;
 
 /** Bed stress over density is (quadratic |u| + linear h) u. */
@@ -49,7 +66,23 @@ export function manningCoefficient(n: Tensor, depth: Tensor, gravity: Tensor): T
 export function dragOf(friction: Friction, depth: Tensor, gravity: Tensor): Drag {
   switch (friction.law) {
     case 'manning':
-      return { quadratic: manningCoefficient(friction.n, depth, gravity) };
+      return {
+        quadratic: manningCoefficient(
+          friction.n.mul(depth.pow(friction.depthExponent ?? 0)),
+          depth,
+          gravity,
+        ),
+      };
+    case 'nikuradse': {
+      // The logarithmic law, held where the water no longer covers the roughness.
+      const submergence = depth.mul(friction.ks.reciprocal().mul(12)).maximum(Math.E);
+      return {
+        quadratic: submergence
+          .log()
+          .pow(-2)
+          .mul(VON_KARMAN ** 2),
+      };
+    }
     case 'chezy':
       return { quadratic: gravity.div(friction.c.square()) };
     case 'darcy':
@@ -86,4 +119,21 @@ export function frictionSlopePerSpeed(
 ): Tensor {
   const { quadratic = 0, linear = 0 } = dragOf(friction, depth, gravity);
   return speed.mul(quadratic).mul(depth.reciprocal()).add(linear).mul(gravity.reciprocal());
+}
+
+/** The speed at which friction balances a slope. */
+export function uniformSpeed(
+  friction: Friction,
+  depth: Tensor,
+  slope: Tensor,
+  gravity: Tensor,
+): Tensor {
+  const { quadratic, linear = scalar(0) } = dragOf(friction, depth, gravity);
+  const pull = slope.mul(gravity);
+  return quadratic
+    ? pull
+        .mul(depth)
+        .div(quadratic.add(TINY ** 0.5))
+        .sqrt()
+    : pull.div(linear.add(TINY ** 0.25));
 }

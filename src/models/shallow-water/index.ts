@@ -1,120 +1,164 @@
 import { where } from '../../tensor/ops.js';
-import { type State, mapValues, zip } from '../../tensor/state.js';
-import { type Tensor, scalar } from '../../tensor/tensor.js';
+import { type State, mapValues } from '../../tensor/state.js';
+import { TINY, type Tensor, scalar } from '../../tensor/tensor.js';
 import { compact } from '../../tensor/vector.js';
-import type { Ledger, ModelContext, Step, System } from '../model.js';
-import { groupBoundaries } from './boundaries.js';
-import { Domain, type Flow, boundaryGains } from './flow.js';
+import type { ModelContext, Phase, Step, System } from '../model.js';
+import { Catchment } from '../runoff/gr4h.js';
+import { ledgersOf, waterGain } from './accounts.js';
+import { groupBoundaries } from './boundaries/group.js';
+import { Domain, boundaryGains } from './flow.js';
 import { dragOf, frictionDamping } from './friction.js';
 import { initialState } from './initial-state.js';
 import { concentrationQuantity, flowQuantities } from './quantities.js';
-import { DISPLACED_WATER, MobileBed, sedimentGain } from './sediment/mobile-bed.js';
+import { schemeOf } from './scheme.js';
+import { checkSediment } from './sediment/check.js';
+import { MobileBed } from './sediment/mobile-bed.js';
 import type { Settings } from './settings.js';
+import { Sources } from './sources.js';
 import { dischargeOf, fastestWave, nonNegative, safeDepth, waterOf } from './water.js';
 
-const waterGain = (boundary: string): string => `water through ${boundary}`;
+/** In a mean over a section, still water counts as if it moved this fast, in m/s. */
+const STILL_WEIGHT = 1e-3;
 
 /** The shallow-water equations, over a fixed or a mobile bed. */
 export function shallowWater(settings: Settings, context: ModelContext): System {
   const { mesh } = context;
-  const { friction, sediment } = settings;
+  const { friction, sediment, viscosity, gravity } = settings;
   checkSediment(settings, context);
-  const constants = { gravity: settings.gravity, thinDepth: settings.scheme.thinDepth };
-  const domain = new Domain(
-    mesh,
-    groupBoundaries(settings.boundaries, context),
-    constants,
-    friction,
-  );
+  const constants = { gravity, thinDepth: settings.scheme.thinDepth };
+  const scheme = schemeOf(settings.scheme);
+  const boundaries = groupBoundaries(settings.boundaries, friction, context);
+  const domain = new Domain(mesh, boundaries, constants, friction, scheme);
+  const sources = new Sources(settings, domain, context);
   const mobileBed =
     sediment && new MobileBed(domain, { sediment, friction, constants }, settings.bed);
+  const catchments = Object.fromEntries(
+    boundaries.flatMap(({ name = '', condition }) =>
+      condition?.runoff ? [[name, new Catchment(condition.runoff, name)]] : [],
+    ),
+  );
+  const stores: State = Object.assign(
+    {},
+    ...Object.values(catchments).map(({ initial }) => initial),
+  );
   const inverseSpacing = compact(mesh.spacing).reciprocal();
   const inverseArea = domain.area.reciprocal();
+  const acceleration = sediment?.morphologicalFactor ?? scalar(1);
 
-  const tendency = (state: State, flow: Flow, time: Tensor, frozen: boolean): State => {
+  const situation = (state: State, time: Tensor): Parameters<Domain['flow']> => {
+    const runoff = mapValues(catchments, (catchment) => catchment.flows(state, time).discharge);
+    return [waterOf(state, constants), state.bed ?? settings.bed, time, runoff];
+  };
+
+  const tendency = (state: State, time: Tensor, phase: Phase): State => {
+    const flow = domain.flow(...situation(state, time));
     const mass = ({ flux }: { flux: { mass: Tensor } }): Tensor => flux.mass;
-    const momentum = domain.momentumOutflow(flow).mul(inverseArea.neg());
+    const momentum = domain.momentumOutflow(flow, viscosity).mul(inverseArea.neg());
+    const supply = sources.supply(time);
+    const filling = Object.values(catchments).map(
+      (catchment) => catchment.flows(state, time).tendency,
+    );
     return {
-      depth: domain.outflow(flow, mass, mass).mul(inverseArea.neg()),
+      depth: supply.rise.sub(domain.outflow(flow, mass, mass).mul(inverseArea)),
       qx: momentum.x,
       qy: momentum.y,
       ...boundaryGains(flow, waterGain, mass),
-      ...mobileBed?.tendency(state, flow, time, frozen),
+      ...supply.gains,
+      ...mobileBed?.tendency(state, flow, time, phase !== 'run'),
+      ...(phase === 'run' &&
+        mapValues(Object.assign({}, ...filling) as State, (rate) => rate.mul(acceleration))),
     };
   };
 
-  /** The stiff terms, taken implicitly. */
-  const relax = (state: State, dt: Tensor, frozen: boolean): State => {
+  const withDischarge = (state: State, share: Tensor): State => {
+    const { x: qx, y: qy } = dischargeOf(state).mul(share);
+    return { ...state, qx, ...(state.qy && { qy }) };
+  };
+
+  const applyFriction = (state: State, dt: Tensor): State => {
+    const depth = safeDepth(state.depth, constants);
+    const kept = frictionDamping(
+      dragOf(friction, depth, gravity),
+      depth,
+      dischargeOf(state).norm(),
+      dt,
+    );
+    return { ...withDischarge(state, kept), depth: nonNegative(state.depth) };
+  };
+
+  /** Round-off must not leave a negative depth, nor a film keep momentum without water. */
+  const calmFilms = (state: State): State => {
+    const { thinDepth } = constants;
     const depth = nonNegative(state.depth);
-    const safe = safeDepth(depth, constants);
-    const drag = dragOf(friction, safe, constants.gravity);
-    const wetShare = where(
-      depth.greater(constants.thinDepth),
-      1,
-      depth.mul(constants.thinDepth.reciprocal()),
-    );
-    const kept = frictionDamping(drag, safe, dischargeOf(state).norm(), dt).mul(wetShare);
-    const { x: qx, y: qy } = dischargeOf(state).mul(kept);
-    const slowed = { ...state, depth, qx, ...(state.qy && { qy }) };
-    return { ...slowed, ...mobileBed?.exchange(slowed, waterOf(slowed, constants), dt, frozen) };
-  };
-
-  const step = (state: State, time: Tensor, spinningUp: boolean): Step => {
-    const flow = domain.flow(waterOf(state, constants), state.bed ?? settings.bed, time);
-    const rates = tendency(state, flow, time, spinningUp);
-    const inlets = flow.edges.filter(
-      ({ inside, outside, boundary }) => boundary.name && outside !== inside,
-    );
     return {
-      rates: [
-        fastestWave(flow.water, constants).mul(inverseSpacing),
-        ...inlets.map((at) =>
-          fastestWave(at.outside, constants).mul(at.boundary.edge.inside(inverseSpacing)),
-        ),
-      ],
-      advance: (dt) => {
-        const next = relax(
-          mapValues(state, (value, name) => value.add(dt.mul(rates[name] ?? 0))),
-          dt,
-          spinningUp,
-        );
-        return mobileBed?.displace(state, next) ?? next;
-      },
+      ...withDischarge(
+        state,
+        where(depth.greater(thinDepth), 1, depth.mul(thinDepth.reciprocal())),
+      ),
+      depth,
     };
   };
 
-  const openNames = domain.boundaries.flatMap(({ name }) => name ?? []);
-  const ledgers: Record<string, Ledger> = {
-    water: {
-      unit: mesh.dimension === 1 && !mesh.width ? 'm2' : 'm3',
-      stored: ({ depth }) => depth.mul(domain.area).sum(),
-      gains: zip(openNames, openNames.map(waterGain)),
-    },
-  };
-  if (mobileBed) {
-    const bedMass = mobileBed.risePerMass().reciprocal();
-    if (sediment.morphologicalFactor) ledgers.water.gains.morphologicalFactor = DISPLACED_WATER;
-    ledgers.sediment = {
-      unit: mesh.dimension === 1 && !mesh.width ? 'kg/m' : 'kg',
-      stored: ({ bed, suspended }) =>
-        bed
-          .mul(bedMass)
-          .add(suspended ?? 0)
-          .mul(domain.area)
-          .sum(),
-      gains: zip(openNames, openNames.map(sedimentGain)),
+  const stabilityRates = (state: State, time: Tensor): Step['rates'] => {
+    // Water that falls on dry ground makes waves of its own within the step.
+    const filling = sources
+      .supply(time)
+      .rise.mul(gravity)
+      .mul(inverseSpacing.square())
+      .pow(1 / 3);
+    const diffusion = inverseSpacing
+      .square()
+      .mul(2)
+      .mul(viscosity ?? 0);
+    const imposed = domain
+      .edges(...situation(state, time))
+      .filter((at) => at.boundary.name && at.outside !== at.inside);
+    return {
+      cells: fastestWave(waterOf(state, constants), constants)
+        .mul(inverseSpacing)
+        .add(diffusion)
+        .add(filling),
+      edges: imposed.map(({ outside, boundary: { edge } }) =>
+        edge.toCells(fastestWave(outside, constants).mul(edge.inside(inverseSpacing))),
+      ),
+      others: Object.values(catchments).map(({ rate }) => rate.mul(acceleration)),
     };
-  }
+  };
+
+  const step = (state: State, time: Tensor, phase: Phase): Step => ({
+    rates: stabilityRates(state, time),
+    advance(dt) {
+      const clock = (stage: Tensor): Tensor =>
+        phase === 'run' ? time.add(stage.mul(acceleration)) : time;
+      const parts = {
+        tendency: (now: State, stage: Tensor) => tendency(now, clock(stage), phase),
+        relax: applyFriction,
+      };
+      const stepper = phase === 'settling' ? scheme.steadyStepper : scheme.stepper;
+      const moved = sources.drain(calmFilms(stepper(parts, state, dt)), time, dt);
+      if (!mobileBed) return moved;
+      return mobileBed.displace(state, {
+        ...moved,
+        ...mobileBed.exchange(moved, waterOf(moved, constants), dt, phase !== 'run'),
+      });
+    },
+  });
 
   const extra = { ...(sediment?.suspended && { concentration: concentrationQuantity(constants) }) };
   return {
-    initial: initialState(settings, constants, context),
+    initial: { ...initialState(settings, constants, context), ...stores },
     fixed: {
       ...(!sediment && { bed: settings.bed }),
       ...(mesh.width && { width: compact(mesh.width) }),
     },
-    acceleration: sediment?.morphologicalFactor ?? scalar(1),
+    slow: ['bed', 'infiltrated', ...Object.keys(stores)],
+    positive: 'depth',
+    isClosed: boundaries.every(({ condition }) => !condition),
+    acceleration,
+    cfl: scheme.cfl,
     step,
+    sectionWeight: (fields) =>
+      dischargeOf(fields).norm().add(fields.depth.mul(STILL_WEIGHT)).add(TINY),
     quantities: { ...flowQuantities(mesh, constants), ...extra },
     columns: [
       'bed',
@@ -123,30 +167,6 @@ export function shallowWater(settings: Settings, context: ModelContext): System 
       ...['u', 'v'].slice(0, mesh.dimension),
       ...Object.keys(extra),
     ],
-    ledgers,
+    ledgers: ledgersOf(domain, sources, mobileBed),
   };
-}
-
-function checkSediment(
-  { sediment, friction, boundaries }: Settings,
-  { error }: ModelContext,
-): void {
-  const laws = [sediment?.bedload?.law, sediment?.suspended?.erosion?.law];
-  const usesShields = laws.find((law) => law && law !== 'grass' && law !== 'partheniades');
-  if (usesShields && !sediment?.diameter)
-    throw error(['sediment'], `${usesShields} needs a diameter`);
-  const usesStress = laws.find((law) => law && law !== 'grass');
-  if (usesStress && friction.law === 'none' && !sediment?.skinFriction) {
-    throw error(['sediment'], `${usesStress} needs a bed stress: give friction or skinFriction`);
-  }
-  for (const [name, condition] of Object.entries(boundaries)) {
-    if (typeof condition === 'string') continue;
-    for (const [key, load] of [
-      ['concentration', 'suspended'],
-      ['bedload', 'bedload'],
-    ] as const) {
-      if (!condition[key] || sediment?.[load]) continue;
-      throw error(['boundaries', name, key], `there is no sediment.${load} to carry it`);
-    }
-  }
 }

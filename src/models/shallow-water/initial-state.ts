@@ -6,7 +6,7 @@ import type { Settings } from './settings.js';
 import { type Constants, safeDepth } from './water.js';
 
 export function initialState(
-  { initial, bed, sediment }: Settings,
+  { initial, bed, sediment, infiltration }: Settings,
   constants: Constants,
   { mesh, error }: ModelContext,
 ): State {
@@ -30,6 +30,7 @@ export function initialState(
     depth,
     qx: discharge.x,
     ...(mesh.dimension === 2 && { qy: discharge.y }),
+    ...(infiltration?.suction && { infiltrated: depth.mul(0) }),
     ...(sediment && { bed }),
     ...(sediment?.suspended && { suspended: depth.mul(initial.concentration ?? 0) }),
   };

@@ -19,6 +19,7 @@ export function flowQuantities(mesh: Mesh, constants: Constants): Record<string,
     discharge: {
       unit: 'm2/s',
       unitInChannel: 'm3/s',
+      flux: dischargeOf,
       of: (fields) => amount(dischargeOf(fields)).mul(fields.width ?? 1),
     },
     qx: { unit: 'm2/s', of: ({ qx }) => qx },

@@ -1,22 +1,11 @@
 import { z } from 'zod';
 import { type Bound, type Declaration, NON_NEGATIVE, constant, field } from '../declare.js';
 import { section } from '../section.js';
-import { boundarySchema } from './boundaries.js';
+import { boundarySchema } from './boundaries/settings.js';
 import { frictionSchema } from './friction.js';
+import { schemeSchema } from './scheme.js';
 import { sedimentSchema } from './sediment/settings.js';
-
-const schemeName = z.enum(['hllc']);
-
-const schemeSchema = section({
-  name: schemeName.default('hllc'),
-  thinDepth: constant({
-    description: 'Water shallower than this is slowed in proportion to its depth',
-    unit: 'm',
-    limits: NON_NEGATIVE,
-    positive: true,
-    numerical: true,
-  }).prefault(1e-6),
-});
+import { sourcesShape } from './sources.js';
 
 /** One field for the x component, or a pair for x and y. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- zod infers it
@@ -48,19 +37,24 @@ const initialSchema = section({
 
 /** The keys of a case that belong to this model. */
 export const shallowWaterShape = {
-  scheme: z
-    .union([schemeName.transform((name) => schemeSchema.parse({ name })), schemeSchema])
-    .prefault('hllc'),
+  scheme: schemeSchema,
   gravity: constant({
     description: 'Acceleration of gravity',
     unit: 'm/s2',
     limits: NON_NEGATIVE,
     positive: true,
   }).prefault(9.81),
-  bed: field({ description: 'Bed level', unit: 'm' }).prefault(0),
+  bed: field({ description: 'Bed level', unit: 'm', mapped: true }).prefault(0),
   friction: frictionSchema.prefault({ law: 'none' }),
+  viscosity: field({
+    description: 'Eddy viscosity',
+    unit: 'm2/s',
+    limits: NON_NEGATIVE,
+    logarithmic: true,
+  }).optional(),
   initial: initialSchema,
   boundaries: z.record(z.string(), boundarySchema).prefault({}),
+  ...sourcesShape,
   sediment: sedimentSchema.optional(),
 };
 

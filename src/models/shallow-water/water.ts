@@ -40,5 +40,17 @@ export function fastestWave({ depth, velocity }: Water, { gravity }: Constants):
 
 /** Zero in place of a negative value. Unlike `maximum`, it costs the adjoint next to nothing. */
 export function nonNegative(value: Tensor): Tensor {
-  return where(value.less(0), 0, value);
+  const isClamped =
+    value.op === 'where' && value.args[1].literal === 0 && value.args[0] === value.args[2].less(0);
+  return isClamped ? value : where(value.less(0), 0, value);
+}
+
+/** Held between 0 and 1. */
+export function ramp(value: Tensor): Tensor {
+  return where(value.greater(1), 1, nonNegative(value));
+}
+
+/** One over the smaller of two depths, finite even if that is zero. */
+export function shallowness(left: Water, right: Water): Tensor {
+  return where(left.depth.less(right.depth), left.depth, right.depth).add(1e-14).reciprocal();
 }

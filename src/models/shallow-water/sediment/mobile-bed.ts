@@ -1,28 +1,18 @@
 import { where } from '../../../tensor/ops.js';
 import type { State } from '../../../tensor/state.js';
-import { TINY, Tensor } from '../../../tensor/tensor.js';
+import { TINY, type Tensor } from '../../../tensor/tensor.js';
 import type { Vector } from '../../../tensor/vector.js';
-import type { BoundaryFlow } from '../boundaries.js';
+import { pickFields } from '../../pick-fields.js';
+import type { BoundaryFlow } from '../boundaries/flow.js';
 import { type Domain, type Flow, type InteriorFlow, boundaryGains } from '../flow.js';
-import { upwind } from '../hllc.js';
+import { FADING_SHARE } from '../reconstruction/sides.js';
+import { upwind } from '../riemann/hllc.js';
 import { type Water, safeDepth } from '../water.js';
 import { type Bedding, bedloadCapacity, depositionVelocity, erosionRate } from './closures.js';
 
 export const sedimentGain = (boundary: string): string => `sediment through ${boundary}`;
 
-export const DISPLACED_WATER = 'water displaced by the accelerated bed';
-
-/** Below this share of a cell's depth, a face passes less and less of the cell's bedload. */
-const FADING_SHARE = 1 / 4;
-
-/** The same settings with every field on the cells picked by `pick`. */
-function pickFields<Settings>(settings: Settings, pick: (field: Tensor) => Tensor): Settings {
-  if (settings instanceof Tensor)
-    return (settings.size > 1 ? pick(settings) : settings) as Settings;
-  if (typeof settings !== 'object' || settings === null) return settings;
-  const entries = Object.entries(settings).map(([key, value]) => [key, pickFields(value, pick)]);
-  return Object.fromEntries(entries) as Settings;
-}
+const DISPLACED_WATER = 'water displaced by the accelerated bed';
 
 /**
  * The Exner equation with bedload, and suspended load that is eroded from the bed and settles on
@@ -39,6 +29,12 @@ export class MobileBed {
   ) {
     const { density, porosity } = bedding.sediment;
     this.bulkDensity = density.mul(porosity.neg().add(1));
+  }
+
+  get waterGains(): Record<string, string> {
+    return this.bedding.sediment.morphologicalFactor
+      ? { morphologicalFactor: DISPLACED_WATER }
+      : {};
   }
 
   /** Rates of change by transport. With `frozen`, the bed stays as it is. */
@@ -137,18 +133,18 @@ export class MobileBed {
 
   /** A Rusanov flux whose diffusion acts on steps in the bed, not on a slope that the flow follows. */
   private faceBedload(
-    { face, sides }: InteriorFlow,
+    { face, openDepths, step }: InteriorFlow,
     water: Water,
     { transport, diffusion }: { transport: Vector; diffusion: Tensor },
   ): Tensor {
     const opening = safeDepth(water.depth, this.domain.constants)
       .reciprocal()
       .mul(1 / FADING_SHARE);
-    const leftOpen = sides.left.depth.mul(face.left(opening)).minimum(1);
-    const rightOpen = sides.right.depth.mul(face.right(opening)).minimum(1);
+    const leftOpen = openDepths[0].mul(face.left(opening)).minimum(1);
+    const rightOpen = openDepths[1].mul(face.right(opening)).minimum(1);
     const carried = (pick: (field: Tensor) => Tensor): Tensor =>
       transport.map(pick).dot(face.normal);
-    const spreading = face.left(diffusion).maximum(face.right(diffusion)).mul(sides.step);
+    const spreading = face.left(diffusion).maximum(face.right(diffusion)).mul(step);
     const [left, right] = [carried(face.left).mul(leftOpen), carried(face.right).mul(rightOpen)];
     return left
       .add(right)

@@ -1,6 +1,6 @@
-import { where } from '../../tensor/ops.js';
-import { TINY, type Tensor } from '../../tensor/tensor.js';
-import type { Constants, Water } from './water.js';
+import { where } from '../../../tensor/ops.js';
+import { TINY, type Tensor } from '../../../tensor/tensor.js';
+import type { Constants, Water } from '../water.js';
 
 /**
  * What crosses a face, per unit length, in the frame of its normal. Each side's normal momentum

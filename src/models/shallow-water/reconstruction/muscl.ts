@@ -1,0 +1,105 @@
+import { SIDES } from '../../../mesh/largest-around.js';
+import { type FaceSet, jump } from '../../../mesh/mesh.js';
+import type { Limiter, Sloping } from '../../../schemes/limiters.js';
+import { minmod } from '../../../schemes/minmod.js';
+import { where } from '../../../tensor/ops.js';
+import { type Tensor, scalar } from '../../../tensor/tensor.js';
+import { Vector, isZero } from '../../../tensor/vector.js';
+import { type Water, safeDepth } from '../water.js';
+import { FADING_SHARE, type Reconstruction } from './sides.js';
+
+/** Changes below this share of the depth, or of the wave speed, are not limited. */
+const CALM = 1e-3;
+/** A face's depth stays within this share of its cell's, so that a step cannot empty the cell. */
+const LARGEST_DEPTH_CHANGE = 0.5;
+
+/** Linear depth, level and velocity in each cell, after Audusse et al. (2004). */
+export function muscl(limiter: Limiter): Reconstruction {
+  return (water, bed, { mesh, gradient, constants }) => {
+    const { gravity } = constants;
+    const safe = safeDepth(water.depth, constants);
+    const sloping = (across: Sloping['jump'], scale: Tensor): Sloping => ({
+      gradient: gradient(across),
+      jump: across,
+      negligible: scale.mul(CALM ** 2),
+    });
+    // A dry bank is higher than the water beside it, but does not tilt that water's surface.
+    const wetLevelJump = (face: FaceSet): Tensor => {
+      const across = jump(face, water.depth).add(jump(face, bed));
+      const [upper, lower] = [SIDES, SIDES.toReversed()].map(
+        ([first, second]) =>
+          (field: Tensor) =>
+            where(across.less(0), face[first](field), face[second](field)),
+      );
+      return across.mul(
+        upper(water.depth)
+          .mul(lower(safe.reciprocal()))
+          .mul(1 / FADING_SHARE)
+          .minimum(1),
+      );
+    };
+    const fields = [
+      sloping((face) => jump(face, water.depth), safe.square()),
+      sloping(wetLevelJump, safe.square()),
+      ...[water.velocity.x, water.velocity.y].map((speed) =>
+        sloping((face) => jump(face, speed), safe.mul(gravity)),
+      ),
+    ];
+    const increments = fields.map((field) => limiter(field, mesh));
+
+    const extend = (
+      pick: (field: Tensor) => Tensor,
+      normal: Vector,
+      [depthChange, levelChange, ...velocityChange]: Tensor[],
+    ): { water: Water; bedChange: Tensor; thrust: Tensor } => {
+      const own = pick(water.depth);
+      const room = own.mul(LARGEST_DEPTH_CHANGE);
+      const change = depthChange.clipByValue(room.neg(), room);
+      const velocity = water.velocity
+        .map(pick)
+        .add(new Vector(velocityChange[0], velocityChange[1]));
+      return {
+        water: { depth: own.add(change), velocity: velocity.inFrameOf(normal) },
+        bedChange: levelChange.sub(change),
+        thrust: own.add(change.mul(0.5)).mul(levelChange).mul(gravity),
+      };
+    };
+
+    return {
+      interior(face) {
+        const [left, right] = SIDES.map((side) =>
+          extend(
+            face[side],
+            face.normal,
+            increments.map((increment) => increment(face, side)),
+          ),
+        );
+        const step = jump(face, bed).add(right.bedChange).sub(left.bedChange);
+        return {
+          left: left.water,
+          right: right.water,
+          step,
+          leftThrust: left.thrust,
+          rightThrust: right.thrust,
+        };
+      },
+      boundary(edge, imposed) {
+        const changes = fields.map(({ gradient: slope }, i) => {
+          const isLevel = i === 1;
+          if ((!imposed && !isLevel) || (isZero(slope.x) && isZero(slope.y))) return scalar(0);
+          const [own, inner] = (['inside', 'inner'] as const).map((cell) =>
+            slope.map((field) => edge[cell](field)).dot(edge.fromCell),
+          );
+          const change = minmod(own, inner);
+          return imposed ? change : minmod(edge.extrapolatedJump(bed).mul(0.5), change);
+        });
+        const side = extend((field) => edge.inside(field), edge.normal, changes);
+        return {
+          water: side.water,
+          bed: edge.inside(bed).add(side.bedChange),
+          thrust: side.thrust,
+        };
+      },
+    };
+  };
+}
