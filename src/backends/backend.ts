@@ -5,6 +5,7 @@
 import type { Margins } from '../tensor/fusion/layout.js';
 import type { Program, StepFunction } from '../tensor/step-function.js';
 import type { Heap } from './heap.js';
+import type { Device } from './webgpu/device.js';
 
 /** Runs a program on frames, given as heap offsets: those of its inputs, then of its outputs. */
 export type Routine = (...frames: number[]) => void;
@@ -25,6 +26,10 @@ export interface Backend {
   readonly name: string;
   readonly precision: 'f32' | 'f64';
   readonly threads: number;
+  /** For a back end with memory of its own: loops run there, and not through `compile`. */
+  readonly device?: Device;
+  /** Something that the user should know about this choice. */
+  readonly warning?: string;
   compile(program: Program, target: Target): Promise<Routine>;
   /** For a back end with a reverse mode of its own: a routine that acts as `adjointProgram`. */
   compileAdjoint?(step: StepFunction, active: readonly boolean[], target: Target): Promise<Routine>;

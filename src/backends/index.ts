@@ -1,14 +1,26 @@
 import { InputError } from '../errors.js';
 import type { Backend, Demand } from './backend.js';
+import { suitsGpu } from './webgpu/adapter.js';
 
 type Loader = (demand: Demand) => Promise<Backend>;
 
 const loadWasm: Loader = async () => (await import('./wasm/index.js')).createWasmBackend();
 
+const loadWebgpu: Loader = async () => (await import('./webgpu/index.js')).createWebgpuBackend();
+
+/** Takes a hardware GPU for a large mesh, and `otherwise` in every other case. */
+function gpuOr(otherwise: Loader): Loader {
+  return async (demand) =>
+    (await suitsGpu(demand.cells))
+      ? loadWebgpu(demand).catch(() => otherwise(demand))
+      : otherwise(demand);
+}
+
 /** Each is imported on demand, so that start-up pays only for the one in use. */
 const LOADERS = {
-  auto: loadWasm,
+  auto: gpuOr(loadWasm),
   wasm: loadWasm,
+  webgpu: loadWebgpu,
   tfjs: async (): Promise<Backend> => (await import('./tfjs/index.js')).createTfjsBackend(),
   tensorflow: async (): Promise<Backend> =>
     (await import('./tensorflow/index.js')).createTensorflowBackend(),

@@ -1,5 +1,15 @@
+import { InputError } from '../errors.js';
+
 /** With fewer, reversing a long run would take hundreds of passes. */
 export const FEWEST_CHECKPOINTS = 6;
+
+/** How many states of `bytes` each fit in the budget. Too few is the user's to mend. */
+export function checkpointCapacity(budget: number, bytes: number): number {
+  const capacity = Math.floor(budget / bytes);
+  if (capacity >= FEWEST_CHECKPOINTS) return capacity;
+  const needed = Math.ceil((FEWEST_CHECKPOINTS * bytes) / 1e3);
+  throw new InputError(`--memory is too small: a gradient needs ${needed} kB for each time loop`);
+}
 
 export interface Checkpoint<Frame> {
   step: number;

@@ -3,10 +3,12 @@ import { type State, zip } from '../tensor/state.js';
 import { traceStep } from '../tensor/step-function.js';
 import { scalar } from '../tensor/tensor.js';
 import type { Breakdown } from './breakdown.js';
+import { DeviceLoop } from './device-loop.js';
 import { type Loop, loopOp } from './loop-op.js';
 import type { Probes } from './sampler.js';
+import { marchInSinglePrecision } from './single-precision/index.js';
 import type { Engine } from './stepper.js';
-import { type LoopStatistics, TimeLoop } from './time-loop.js';
+import { type LoopStatistics, TimeLoop, type TimeLoopOptions } from './time-loop.js';
 
 export interface MarchOptions {
   initial: State;
@@ -17,6 +19,8 @@ export interface MarchOptions {
   probes?: Probes;
   /** The fields that probes read. */
   sampled?: readonly string[];
+  /** Fields that are heights above a datum, which f32 holds as changes since the start. */
+  levels?: readonly string[];
   fail(breakdown: Breakdown, field: string): Error;
   /** Puts another loop around the march, given the names and sizes of the state's fields. */
   wrap?(loop: Loop, names: string[], sizes: number[]): Loop;
@@ -31,6 +35,11 @@ export interface Marched {
 
 /** A whole run in time, as tensors that can be differentiated like any other. */
 export function march(engine: Engine, options: MarchOptions): Marched {
+  if (engine.backend.precision === 'f64') return marchAsGiven(engine, options);
+  return marchInSinglePrecision(options, (rearranged) => marchAsGiven(engine, rearranged));
+}
+
+function marchAsGiven(engine: Engine, options: MarchOptions): Marched {
   const { duration, probes = { times: [], cells: [] } } = options;
   const sampled = probes.times.length ? (options.sampled ?? []) : [];
   const initial: State = { time: scalar(0), ...options.initial };
@@ -40,12 +49,16 @@ export function march(engine: Engine, options: MarchOptions): Marched {
     const next = options.step(zip(names, fields));
     return names.map((name) => next[name]);
   });
-  const loop = new TimeLoop(step, engine, {
+  const settings: TimeLoopOptions = {
     duration,
     probes,
     sampled: sampled.map((name) => names.indexOf(name)),
     fail: (breakdown) => options.fail(breakdown, names[breakdown.field]),
-  });
+  };
+  const { device } = engine.backend;
+  const loop = device
+    ? new DeviceLoop(step, engine, settings, device)
+    : new TimeLoop(step, engine, settings);
   const output = loopOp(
     options.wrap?.(loop, names, sizes) ?? loop,
     Object.values(initial),

@@ -1,8 +1,7 @@
 import { HEAP_LIMIT_BYTES } from '../backends/heap.js';
-import { InputError } from '../errors.js';
 import type { StepFunction } from '../tensor/step-function.js';
 import { type Breakdown, findLargest, findNonFinite } from './breakdown.js';
-import { type Checkpoint, Checkpoints, FEWEST_CHECKPOINTS } from './checkpoints.js';
+import { type Checkpoint, Checkpoints, checkpointCapacity } from './checkpoints.js';
 import { type Loop, joinArrays, sameArrays, splitArray } from './loop-op.js';
 import { STEPS_BETWEEN_CHECKS, pause } from './pace.js';
 import { type Probes, Sampler } from './sampler.js';
@@ -25,7 +24,7 @@ export interface LoopStatistics {
 }
 
 /** Steps this much shorter than the run mean that the flow has blown up. */
-const SHORTEST_STEP = 1e-12;
+export const SHORTEST_STEP = 1e-12;
 
 /** Marches on the host's heap. Its output is the last state followed by the samples. */
 export class TimeLoop implements Loop {
@@ -175,13 +174,7 @@ export class TimeLoop implements Loop {
 
   private newCheckpoints(): Checkpoints<number> {
     const bytes = 8 * this.stepper.state.length;
-    const capacity = Math.floor(Math.min(this.engine.memory, HEAP_LIMIT_BYTES / 2) / bytes);
-    if (capacity < FEWEST_CHECKPOINTS) {
-      const needed = Math.ceil((FEWEST_CHECKPOINTS * bytes) / 1e3);
-      throw new InputError(
-        `--memory is too small: a gradient needs ${needed} kB for each time loop`,
-      );
-    }
+    const capacity = checkpointCapacity(Math.min(this.engine.memory, HEAP_LIMIT_BYTES / 2), bytes);
     return new Checkpoints(capacity, (frame) => this.stepper.release(frame));
   }
 }

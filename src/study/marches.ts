@@ -70,7 +70,8 @@ export function marchInTime(
     return { ...after, ...monitor, ...watch?.update(before, after) };
   };
   const initial = { ...moving, ...watch?.initial, ...(timing.step ? { courant: scalar(0) } : {}) };
-  return march(setup.engine, { ...watch, initial, step, duration, fail: explainer(setup, phase) });
+  const fail = explainer(setup, phase);
+  return march(setup.engine, { ...watch, initial, step, duration, fail, levels: ['bed'] });
 }
 
 /** Where nothing moves, a cell's step is that of a wave this slow, in m/s. */

@@ -86,6 +86,7 @@ export async function buildProblem(input: CaseInput, options: StudyOptions): Pro
     compileSeconds: 0,
     onProgress: (pass, fraction) => options.onProgress?.({ kind: 'march', pass, fraction }),
   };
+  if (engine.backend.warning) warn(engine.backend.warning);
   const problem = {
     ...surroundings,
     terrain,
