@@ -25,11 +25,14 @@ export interface Demand {
 export interface Backend {
   readonly name: string;
   readonly precision: 'f32' | 'f64';
+  /** The most threads that it may use. */
   readonly threads: number;
   /** For a back end with memory of its own: loops run there, and not through `compile`. */
   readonly device?: Device;
   /** Something that the user should know about this choice. */
   readonly warning?: string;
+  /** Whether its heaps must be shared between threads. */
+  readonly sharesHeap?: boolean;
   compile(program: Program, target: Target): Promise<Routine>;
   /** For a back end with a reverse mode of its own: a routine that acts as `adjointProgram`. */
   compileAdjoint?(step: StepFunction, active: readonly boolean[], target: Target): Promise<Routine>;

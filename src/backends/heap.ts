@@ -7,10 +7,20 @@ export const HEAP_LIMIT_BYTES = 2 ** 32;
 
 /** Growing, zero-filled memory that kernels and the host both see. It is freed as a whole. */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: 1 });
+  readonly memory: WebAssembly.Memory;
   /** Replaced when the heap grows, so do not hold it across `allocate`. */
-  values = new Float64Array(this.memory.buffer);
+  values: Float64Array;
+  /** The same memory as `values`. */
+  integers: Int32Array;
   private used = 0;
+
+  /** Other threads can run WebAssembly on a heap only if it is shared. */
+  constructor(readonly isShared = false) {
+    const maximum = HEAP_LIMIT_BYTES / 8 / PAGE_ELEMENTS;
+    this.memory = new WebAssembly.Memory({ initial: 1, maximum, shared: isShared });
+    this.values = new Float64Array(this.memory.buffer);
+    this.integers = new Int32Array(this.memory.buffer);
+  }
 
   /** Returns the offset, in elements, of `length` new zeros. */
   allocate(length: number): number {
@@ -21,12 +31,12 @@ export class Heap {
     return start;
   }
 
-  /** Copies integers to the heap and returns their offset in bytes. */
-  storeIntegers(integers: Int32Array): number {
+  /** Copies integers to the heap and returns their position in `integers`. */
+  storeIntegers(integers: ArrayLike<number>): number {
     // Vector loops read up to one vector past the end.
-    const byteOffset = 8 * this.allocate(integers.length / 2 + ALIGNMENT);
-    new Int32Array(this.memory.buffer, byteOffset, integers.length).set(integers);
-    return byteOffset;
+    const position = 2 * this.allocate(integers.length / 2 + ALIGNMENT);
+    this.integers.set(integers, position);
+    return position;
   }
 
   private growTo(length: number): void {
@@ -41,5 +51,6 @@ export class Heap {
       );
     }
     this.values = new Float64Array(this.memory.buffer);
+    this.integers = new Int32Array(this.memory.buffer);
   }
 }

@@ -4,7 +4,10 @@ import { suitsGpu } from './webgpu/adapter.js';
 
 type Loader = (demand: Demand) => Promise<Backend>;
 
-const loadWasm: Loader = async () => (await import('./wasm/index.js')).createWasmBackend();
+const onCpu =
+  (choice: 'wasm' | 'native' | 'either'): Loader =>
+  async (demand) =>
+    (await import('./cpu/index.js')).createCpuBackend(choice, demand);
 
 const loadWebgpu: Loader = async () => (await import('./webgpu/index.js')).createWebgpuBackend();
 
@@ -18,8 +21,9 @@ function gpuOr(otherwise: Loader): Loader {
 
 /** Each is imported on demand, so that start-up pays only for the one in use. */
 const LOADERS = {
-  auto: gpuOr(loadWasm),
-  wasm: loadWasm,
+  auto: gpuOr(onCpu('either')),
+  wasm: onCpu('wasm'),
+  native: onCpu('native'),
   webgpu: loadWebgpu,
   tfjs: async (): Promise<Backend> => (await import('./tfjs/index.js')).createTfjsBackend(),
   tensorflow: async (): Promise<Backend> =>

@@ -28,7 +28,7 @@ export interface Derivative {
 
 /** One step function on one back end: its memory, and its kernels, compiled when first needed. */
 export class Stepper {
-  readonly heap = new Heap();
+  readonly heap: Heap;
   readonly state: Layout;
   readonly parameterFrame: number;
   private readonly parameters: Layout;
@@ -41,6 +41,7 @@ export class Stepper {
     private readonly step: StepFunction,
     private readonly engine: Engine,
   ) {
+    this.heap = new Heap(engine.backend.sharesHeap);
     this.target = { heap: this.heap, margins: marginsOf(step.next) };
     this.state = this.layoutOf(step.state);
     this.parameters = this.layoutOf(step.parameters);

@@ -31,6 +31,12 @@ export function simplify(op: ElementwiseOp, [a, b, c]: readonly Tensor[]): Tenso
     case 'minimum':
     case 'maximum':
       return a === b ? a : undefined;
+    case 'logicalAnd':
+    case 'logicalOr': {
+      const [known, other] = a.literal === undefined ? [b, a] : [a, b];
+      if (known.literal === undefined) return undefined;
+      return Boolean(known.literal) === (op === 'logicalAnd') ? other : known;
+    }
     case 'where':
       if (a.literal !== undefined) return a.literal ? b : c;
       return b === c || (b.literal !== undefined && b.literal === c.literal) ? b : undefined;

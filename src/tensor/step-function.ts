@@ -6,6 +6,8 @@ import { type Tensor, asNumber, broadcast, input } from './tensor.js';
 export interface Program {
   inputs: Tensor[][];
   outputs: Tensor[][];
+  /** The last output holds running totals, and may be given the same frame as the last input. */
+  accumulates?: boolean;
 }
 
 /** The body of a loop, closed over its inputs: `next` is computed from `state` and `parameters`. */
@@ -69,5 +71,6 @@ export function adjointProgram(step: StepFunction, active: readonly boolean[]): 
   return {
     inputs: [state, parameters, cotangents, totals],
     outputs: [sensitivities.slice(0, state.length), newTotals],
+    accumulates: true,
   };
 }

@@ -1,12 +1,9 @@
-import type {
-  Instruction,
-  LoopKernel,
-  Place,
-  Plan,
-  ScatterKernel,
-} from '../../tensor/fusion/plan.js';
+import type { LoopKernel, Place, ScatterKernel } from '../../tensor/fusion/plan.js';
+import type { TiledPlan } from '../../tensor/fusion/tiles.js';
 import type { IndexTable } from '../../tensor/index-table.js';
-import { IMPORTED, type Scope, ZERO, emitOp } from './ops.js';
+import { TASK_FIELDS } from '../cpu/machine.js';
+import { type Line, type Primitive, expand } from '../cpu/primitives.js';
+import { IMPORTED } from './load.js';
 
 /** Byte addresses of what the module reads from the heap besides its frames. */
 export interface Addresses {
@@ -19,26 +16,58 @@ export interface Addresses {
 const get = (name: string): string => `(local.get $${name})`;
 const int = (value: number): string => `(i32.const ${value})`;
 const plus = (a: string, b: string): string => `(i32.add ${a} ${b})`;
+const bytesIn = (elements: string): string => `(i32.shl ${elements} ${int(3)})`;
+const ZERO = '(v128.const i64x2 0 0)';
 
-/** The plan as WebAssembly text, two f64 lanes wide. It exports `run`, which takes the frames. */
-export function emitModule(plan: Plan, addresses: Addresses): string {
-  const frames = Array.from({ length: plan.frameCount }, (_, frame) => `f${frame}`);
-  const parameters = frames.map((name) => `(param $${name} i32)`).join(' ');
-  const kernels = plan.kernels.map((kernel, index) => {
-    const body =
-      kernel.kind === 'loop' ? emitLoop(kernel, addresses) : emitScatter(kernel, addresses);
-    return `(func $kernel${index} ${parameters} (local $i i32) (local $at i32)\n${body})`;
-  });
+/** The plan as WebAssembly text, two f64 lanes wide. It exports `run`, which is a `Runner`. */
+export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: boolean): string {
+  const field = (name: (typeof TASK_FIELDS)[number]): string =>
+    `(i32.load offset=${4 * TASK_FIELDS.indexOf(name)} ${get('task')})`;
+  const locals = ['i', 'end', 'slot', 'at'];
+  const prologue = [
+    `(local.set $i ${bytesIn(field('begin'))})`,
+    `(local.set $end ${bytesIn(field('end'))})`,
+    `(local.set $slot ${bytesIn(field('slot'))})`,
+  ];
+  const windows = plan.scratchFrame + 1;
+  for (let frame = 0; frame <= windows; frame++) {
+    const offset =
+      frame === windows ? field('window') : `(i32.load offset=${4 * frame} ${get('frames')})`;
+    locals.push(`f${frame}`);
+    prologue.push(`(local.set $f${frame} ${bytesIn(offset)})`);
+  }
+  const clear = `(memory.fill ${plus(get(`f${windows}`), get('i'))} ${int(0)} (i32.sub ${get('end')} ${get('i')}))`;
+  const bodies = [
+    { vectors: 0, text: clear },
+    ...plan.kernels.map((kernel) =>
+      kernel.kind === 'loop' ? emitLoop(kernel, addresses) : emitScatter(kernel, addresses),
+    ),
+  ];
+  const functions = bodies.map(
+    ({ vectors, text }, index) =>
+      `(func $kernel${index} (param $task i32) (param $frames i32)
+        ${locals.map((name) => `(local $${name} i32)`).join(' ')}
+        ${Array.from({ length: vectors }, (_, local) => `(local $v${local} v128)`).join(' ')}
+        ${prologue.join('\n')}\n${text})`,
+  );
   return `(module
-    (import "host" "memory" (memory 1))
+    (import "host" "memory" (memory 1 65536 ${isShared ? 'shared' : ''}))
     ${Object.keys(IMPORTED)
       .map((name) => `(import "host" "${name}" (func $${name} (param f64) (result f64)))`)
       .join('\n')}
+    (type $kernel (func (param i32 i32)))
+    (table funcref (elem ${bodies.map((_, index) => `$kernel${index}`).join(' ')}))
     ${FIND_INTERVAL}
-    ${kernels.join('\n')}
-    (func (export "run") ${parameters}
-      ${frames.map((name) => `(local.set $${name} (i32.shl ${get(name)} ${int(3)}))`).join('\n')}
-      ${kernels.map((_, index) => `(call $kernel${index} ${frames.map(get).join(' ')})`).join('\n')}))`;
+    ${functions.join('\n')}
+    (func (export "run") (param $task i32) (param $frames i32) (local $left i32)
+      (local.set $task (i32.shl ${get('task')} ${int(2)}))
+      (local.set $frames (i32.shl ${get('frames')} ${int(2)}))
+      (local.set $left (i32.load ${get('task')}))
+      (local.set $task ${plus(get('task'), int(4))})
+      (loop $next
+        (call_indirect (type $kernel) ${get('task')} ${get('frames')} ${plus(field('entry'), int(1))})
+        (local.set $task ${plus(get('task'), int(4 * TASK_FIELDS.length))})
+        (br_if $next (local.tee $left ${plus(get('left'), int(-1))})))))`;
 }
 
 const FIND_INTERVAL = `
@@ -47,7 +76,7 @@ const FIND_INTERVAL = `
     (block $done (loop $halve
       (br_if $done (i32.le_u (i32.sub ${get('high')} ${get('low')}) ${int(1)}))
       (local.set $middle (i32.shr_u ${plus(get('low'), get('high'))} ${int(1)}))
-      (if (f64.le (f64.load ${plus(get('knots'), `(i32.shl ${get('middle')} ${int(3)})`)}) ${get('value')})
+      (if (f64.le (f64.load ${plus(get('knots'), bytesIn(get('middle')))}) ${get('value')})
         (then (local.set $low ${get('middle')}))
         (else (local.set $high ${get('middle')})))
       (br $halve)))
@@ -55,15 +84,14 @@ const FIND_INTERVAL = `
 
 /** The operands of a load or store at `place`, moved on by `bytes`. */
 function access({ frame, offset }: Place, bytes?: string): string {
-  const base = get(`f${frame}`);
-  return `offset=${8 * offset} ${bytes ? plus(base, bytes) : base}`;
+  const base = bytes ? plus(get(`f${frame}`), bytes) : get(`f${frame}`);
+  return offset < 0 ? plus(base, int(8 * offset)) : `offset=${8 * offset} ${base}`;
 }
 
 /** Repeats `body` with the local `i` counting bytes. */
-function repeat(body: string, bytes: number, stride: number): string {
-  if (bytes <= stride) return `(local.set $i ${int(0)}) ${body}`;
+function repeat(body: string, end: string, stride: number): string {
   const advanced = `(local.tee $i ${plus(get('i'), int(stride))})`;
-  return `(local.set $i ${int(0)}) (loop $next\n${body}\n(br_if $next (i32.lt_u ${advanced} ${int(bytes)})))`;
+  return `(loop $next\n${body}\n(br_if $next (i32.lt_u ${advanced} ${end})))`;
 }
 
 /** The table's entry for the element that `i` has reached. */
@@ -71,24 +99,61 @@ function tableEntry(address: number): string {
   return `(i32.load offset=${address} (i32.shr_u ${get('i')} ${int(1)}))`;
 }
 
-function emitLoop({ size, body }: LoopKernel, addresses: Addresses): string {
-  const [before, lines, after]: string[][] = [[], [], []];
-  let locals = 0;
-  const scope: Scope = {
-    constant: (value) =>
-      value === 0 ? ZERO : `(v128.load offset=${addresses.constant(value)} ${int(0)})`,
-    bind: (expression) => {
-      lines.push(`(local.set $v${locals} ${expression})`);
-      return get(`v${locals++}`);
-    },
+const INSTRUCTIONS: { [Op in Primitive]?: string } = {
+  add: 'f64x2.add',
+  sub: 'f64x2.sub',
+  mul: 'f64x2.mul',
+  div: 'f64x2.div',
+  neg: 'f64x2.neg',
+  abs: 'f64x2.abs',
+  sqrt: 'f64x2.sqrt',
+  floor: 'f64x2.floor',
+  minimum: 'f64x2.pmin',
+  maximum: 'f64x2.pmax',
+  less: 'f64x2.lt',
+  lessEqual: 'f64x2.le',
+  equal: 'f64x2.eq',
+  logicalAnd: 'v128.and',
+  logicalOr: 'v128.or',
+  logicalNot: 'v128.not',
+  addBits: 'i64x2.add',
+  subtractBits: 'i64x2.sub',
+};
+
+function emitOp(op: Primitive, args: string[], last: Line): string {
+  const [a, b, c] = args;
+  if (INSTRUCTIONS[op]) return `(${INSTRUCTIONS[op]} ${args.join(' ')})`;
+  if (op === 'where') {
+    if (c === ZERO) return `(v128.and ${a} ${b})`;
+    return b === ZERO ? `(v128.andnot ${c} ${a})` : `(v128.bitselect ${b} ${c} ${a})`;
+  }
+  if (op.startsWith('shift') && last.kind === 'constant')
+    return `(i64x2.${op === 'shiftLeft' ? 'shl' : 'shr_u'} ${a} ${int(last.value)})`;
+  const lane = (index: number): string => `(call $${op} (f64x2.extract_lane ${index} ${a}))`;
+  return `(f64x2.replace_lane 1 (f64x2.splat ${lane(0)}) ${lane(1)})`;
+}
+
+interface Body {
+  vectors: number;
+  text: string;
+}
+
+function emitLoop({ size, body }: LoopKernel, addresses: Addresses): Body {
+  const [before, lines, after, tail]: string[][] = [[], [], [], []];
+  let vectors = 0;
+  const constant = (value: number): string =>
+    value === 0 ? ZERO : `(v128.load offset=${addresses.constant(value)} ${int(0)})`;
+  const bind = (expression: string): string => {
+    lines.push(`(local.set $v${vectors} ${expression})`);
+    return get(`v${vectors++}`);
   };
   const hasTail = size % 2 === 1;
   const values: string[] = [];
   const firstLane = (line: number): string => `(f64x2.extract_lane 0 ${values[line]})`;
 
   const emitReduction = (op: 'sum' | 'max', value: string, to: Place): void => {
-    const total = `v${locals++}`;
-    const neutral = scope.constant(op === 'sum' ? 0 : -Infinity);
+    const total = `v${vectors++}`;
+    const neutral = constant(op === 'sum' ? 0 : -Infinity);
     before.push(`(local.set $${total} ${neutral})`);
     const firstOnly = `(f64x2.replace_lane 1 ${value} (f64x2.extract_lane 0 ${neutral}))`;
     const isLast = `(i32.eq ${get('i')} ${int(8 * (size - 1))})`;
@@ -97,49 +162,48 @@ function emitLoop({ size, body }: LoopKernel, addresses: Addresses): string {
       `(local.set $${total} (f64x2.${op === 'sum' ? 'add' : 'pmax'} ${get(total)} ${counted}))`,
     );
     const lanes = [0, 1].map((lane) => `(f64x2.extract_lane ${lane} ${get(total)})`).join(' ');
-    after.push(`(f64.store ${access(to)} (f64.${op === 'sum' ? 'add' : 'max'} ${lanes}))`);
+    after.push(
+      `(f64.store ${access(to, get('slot'))} (f64.${op === 'sum' ? 'add' : 'max'} ${lanes}))`,
+    );
   };
 
-  const emit = (line: Instruction): string => {
+  const expanded = expand(body);
+  const emit = (line: Line): string => {
     switch (line.kind) {
       case 'constant':
-        return scope.constant(line.value);
+        return constant(line.value);
       case 'load':
-        return scope.bind(`(v128.load ${access(line.from, get('i'))})`);
+        return bind(`(v128.load ${access(line.from, get('i'))})`);
       case 'loadScalar':
-        return scope.bind(`(v128.load64_splat ${access(line.from)})`);
+        return bind(`(v128.load64_splat ${access(line.from)})`);
       case 'gather': {
         const table = addresses.table(line.table);
         // Entries are one element too high, so that -1 needs no negative address.
         const from = { ...line.from, offset: line.from.offset - 1 };
         const first = `(v128.load64_splat ${access(from, tableEntry(table))})`;
-        if (size === 1) return scope.bind(first);
-        return scope.bind(
+        if (size === 1) return bind(first);
+        return bind(
           `(v128.load64_lane ${access(from, tableEntry(table + 4)).replace(' ', ' 1 ')} ${first})`,
         );
       }
       case 'take': {
-        const bytes = `(i32.shl (i32.trunc_sat_f64_u ${firstLane(line.operand)}) ${int(3)})`;
-        return scope.bind(`(v128.load64_splat ${access(line.from, bytes)})`);
+        const bytes = bytesIn(`(i32.trunc_sat_f64_u ${firstLane(line.operand)})`);
+        return bind(`(v128.load64_splat ${access(line.from, bytes)})`);
       }
       case 'findInterval': {
         const knots = plus(get(`f${line.from.frame}`), int(8 * line.from.offset));
         const args = `${knots} ${int(line.length - 1)} ${firstLane(line.operand)}`;
-        return scope.bind(`(f64x2.splat (call $findInterval ${args}))`);
+        return bind(`(f64x2.splat (call $findInterval ${args}))`);
       }
-      case 'apply':
-        return scope.bind(
-          emitOp(
-            line.op,
-            line.operands.map((operand) => values[operand]),
-            scope,
-          ),
-        );
+      case 'apply': {
+        const args = line.operands.map((operand) => values[operand]);
+        return bind(emitOp(line.op, args, expanded[line.operands.at(-1)!]));
+      }
       case 'store':
         if (size === 1) lines.push(`(f64.store ${access(line.to)} ${firstLane(line.operand)})`);
         else {
           lines.push(`(v128.store ${access(line.to, get('i'))} ${values[line.operand]})`);
-          if (hasTail) after.push(`(f64.store ${access(line.to, int(8 * size))} (f64.const 0))`);
+          if (hasTail) tail.push(`(f64.store ${access(line.to, get('end'))} (f64.const 0))`);
         }
         return '';
       case 'reduce':
@@ -147,25 +211,27 @@ function emitLoop({ size, body }: LoopKernel, addresses: Addresses): string {
         return '';
     }
   };
-  for (const line of body) values.push(emit(line));
+  for (const line of expanded) values.push(emit(line));
 
-  const declarations = Array.from({ length: locals }, (_, local) => `(local $v${local} v128)`);
-  return [...declarations, ...before, repeat(lines.join('\n'), 8 * size, 16), ...after].join('\n');
+  if (tail.length) after.push(`(if (i32.ne ${get('i')} ${get('end')}) (then ${tail.join('\n')}))`);
+  const loop = size <= 2 ? lines.join('\n') : repeat(lines.join('\n'), get('end'), 16);
+  return { vectors, text: [...before, loop, ...after].join('\n') };
 }
 
-function emitScatter({ to, parts }: ScatterKernel, addresses: Addresses): string {
+function emitScatter({ to, parts }: ScatterKernel, addresses: Addresses): Body {
   const below = { ...to, offset: to.offset - 1 };
   const target = access(below, get('at'));
   const over = (table: IndexTable, value: string): string => {
     const body = `(local.set $at ${tableEntry(addresses.table(table))}) (f64.store ${target} ${value})`;
-    return repeat(body, 8 * table.length, 8);
+    return `(local.set $i ${int(0)}) ${repeat(body, int(8 * table.length), 8)}`;
   };
-  return [
+  const lines = [
     ...parts.map(({ table }) => over(table, '(f64.const 0)')),
     ...parts.map(({ table, from }) =>
       over(table, `(f64.add (f64.load ${target}) (f64.load ${access(from, get('i'))}))`),
     ),
     // Gaps in a table land on the zero before the array.
     `(f64.store ${access(below)} (f64.const 0))`,
-  ].join('\n');
+  ];
+  return { vectors: 0, text: lines.join('\n') };
 }

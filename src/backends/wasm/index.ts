@@ -1,15 +1,15 @@
 import loadWabt from 'wabt';
-import { planProgram } from '../../tensor/fusion/plan.js';
 import type { IndexTable } from '../../tensor/index-table.js';
-import type { Backend, Routine } from '../backend.js';
-import type { Heap } from '../heap.js';
+import { type Builder, type Store, memoize } from '../cpu/machine.js';
 import { type Addresses, emitModule } from './emit.js';
-import { IMPORTED } from './ops.js';
+import { importsFor, runnerOf } from './load.js';
 
 let assembler: ReturnType<typeof loadWabt> | undefined;
 
 async function assemble(text: string): Promise<BufferSource> {
-  const parsed = (await (assembler ??= loadWabt())).parseWat('kernels.wat', text);
+  const parsed = (await (assembler ??= loadWabt())).parseWat('kernels.wat', text, {
+    threads: true,
+  });
   try {
     return new Uint8Array(parsed.toBinary({ write_debug_names: true }).buffer);
   } finally {
@@ -17,37 +17,20 @@ async function assemble(text: string): Promise<BufferSource> {
   }
 }
 
-function addressesIn(heap: Heap): Addresses {
-  const known = new Map<number | IndexTable, number>();
-  const once = (key: number | IndexTable, place: () => number): number => {
-    if (!known.has(key)) known.set(key, place());
-    return known.get(key)!;
-  };
+function addressesIn(store: Store): Addresses {
   return {
-    constant: (value) =>
-      once(value, () => {
-        const offset = heap.allocate(2);
-        heap.values.fill(value, offset, offset + 2);
-        return 8 * offset;
-      }),
-    table: (table) => once(table, () => heap.storeIntegers(table.indices.map((i) => 8 * (i + 1)))),
+    constant: memoize((value) => 4 * store(new Int32Array(Float64Array.of(value, value).buffer))),
+    table: memoize((table: IndexTable) => 4 * store(table.indices.map((i) => 8 * (i + 1)))),
   };
 }
 
-/** Fused f64 SIMD kernels that run wherever WebAssembly does. */
-export function createWasmBackend(): Backend {
+/** Kernels that run wherever WebAssembly does. */
+export const buildWasm: Builder = async (plan, heap, store) => {
+  const binary = await assemble(emitModule(plan, addressesIn(store), heap.isShared));
+  const { module, instance } = await WebAssembly.instantiate(binary, importsFor(heap.memory));
   return {
-    name: 'wasm',
-    precision: 'f64',
-    threads: 1,
-    async compile(program, { heap, margins }): Promise<Routine> {
-      const plan = planProgram(program, margins);
-      const binary = await assemble(emitModule(plan, addressesIn(heap)));
-      const imports = { host: { memory: heap.memory, ...IMPORTED } };
-      const { instance } = await WebAssembly.instantiate(binary, imports);
-      const run = instance.exports.run as Routine;
-      const scratch = heap.allocate(plan.scratchLength);
-      return (...frames) => run(...frames, scratch);
-    },
+    code: { kind: 'wasm', module },
+    entries: plan.kernels.map((_, entry) => ({ entry, operands: 0 })),
+    run: runnerOf(instance),
   };
-}
+};

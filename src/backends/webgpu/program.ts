@@ -17,6 +17,8 @@ export async function compileProgram(
   const plan = planProgram(program, margins);
   const { shaders, tables, scratchLength } = emitPlan(plan);
   const own = [device.allocate(scratchLength), device.store(tables)];
+  for (const { offset, values } of plan.presets)
+    device.gpu.queue.writeBuffer(own[0].buffer, 4 * offset, Float32Array.from(values));
   // A derivative has six frames, so these are the eight storage buffers that every device allows.
   const frames = Array.from({ length: plan.frameCount }, (_, frame): Binding => ({
     name: `f${frame}`,

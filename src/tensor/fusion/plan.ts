@@ -47,11 +47,39 @@ export interface Plan {
   /** The last frame is scratch, which starts as zeros and belongs to this plan alone. */
   frameCount: number;
   scratchLength: number;
+  presets: Preset[];
+}
+
+/** Known values that belong to the program itself, to be put in scratch before the first run. */
+export interface Preset {
+  offset: number;
+  values: Float64Array;
 }
 
 const MOST_GATHERS = 4;
 
 export function planProgram(program: Program, margins: Margins): Plan {
+  const { passes, places, frameCount } = outline(program, margins);
+  const scratch = new Layout(margins);
+  const presets = placeTemporaries(
+    passes.map((pass) => [pass]),
+    places,
+    scratch,
+    frameCount,
+  );
+  return {
+    kernels: passes.map((pass) => lower(pass, places)),
+    frameCount: frameCount + 1,
+    scratchLength: scratch.length,
+    presets,
+  };
+}
+
+/** A program's passes, and the places of its inputs and outputs in its own frames. */
+export function outline(
+  program: Program,
+  margins: Margins,
+): { passes: Pass[]; places: Map<Tensor, Place>; frameCount: number } {
   const frames = [...program.inputs, ...program.outputs];
   const layouts = frames.map(
     (nodes) =>
@@ -66,14 +94,7 @@ export function planProgram(program: Program, margins: Margins): Plan {
   const outputs = ownedOutputs(program.outputs.flat());
   const nodes = [...program.inputs.flat(), ...outputs];
   const places = new Map(nodes.map((node, i) => [node, fixedPlaces[i]]));
-
-  const passes = schedule(outputs).flatMap(splitIndependent);
-  const scratch = placeTemporaries(passes, places, new Layout(margins), frames.length);
-  return {
-    kernels: passes.map((pass) => lower(pass, places)),
-    frameCount: frames.length + 1,
-    scratchLength: scratch.length,
-  };
+  return { passes: schedule(outputs).flatMap(splitIndependent), places, frameCount: frames.length };
 }
 
 /** Gives each output a node of its own that a loop writes in full. */
@@ -128,25 +149,29 @@ function splitIndependent(pass: Pass): Pass[] {
   });
 }
 
-function readsOf(pass: Pass): Tensor[] {
+export function readsOf(pass: Pass): Tensor[] {
   return [...pass.computed].flatMap((node) =>
     node.args.filter((arg, i) => needsWhole(node, i) || !pass.computed.has(arg)),
   );
 }
 
-/** Reuses an array once its last reader has run, which keeps the working set in cache. */
-function placeTemporaries(
-  passes: Pass[],
+/**
+ * Reuses an array once its last reader has run, which keeps the working set in cache. The passes
+ * of one group may run interleaved.
+ */
+export function placeTemporaries(
+  groups: Pass[][],
   places: Map<Tensor, Place>,
   scratch: Layout,
   frame: number,
-): Layout {
-  const lastReader = new Map<Tensor, Pass>();
-  for (const pass of passes) for (const node of readsOf(pass)) lastReader.set(node, pass);
+): Preset[] {
+  const lastReader = new Map<Tensor, Pass[]>();
+  for (const group of groups)
+    for (const node of group.flatMap(readsOf)) lastReader.set(node, group);
   const free: { size: number; place: Place }[] = [];
   const live = new Set<Tensor>();
-  for (const pass of passes) {
-    for (const node of pass.roots) {
+  for (const group of groups) {
+    for (const node of group.flatMap(({ roots }) => [...roots])) {
       if (places.has(node)) continue;
       // A scatter relies on its untouched positions staying zero, so its array is never shared.
       const shared = node.op !== 'scatter';
@@ -156,15 +181,20 @@ function placeTemporaries(
       if (shared) live.add(node);
     }
     for (const node of live) {
-      if (lastReader.get(node) !== pass) continue;
+      if (lastReader.get(node) !== group) continue;
       live.delete(node);
       free.push({ size: node.size, place: places.get(node)! });
     }
   }
-  return scratch;
+  return [...lastReader.keys()]
+    .filter(({ op }) => op === 'data')
+    .map((node) => {
+      places.set(node, { frame, offset: scratch.append(node.size) });
+      return { offset: places.get(node)!.offset, values: node.dataSync() };
+    });
 }
 
-function lower(pass: Pass, places: Map<Tensor, Place>): Kernel {
+export function lower(pass: Pass, places: Map<Tensor, Place>): Kernel {
   const placeOf = (node: Tensor): Place => places.get(node)!;
   const [first] = pass.roots;
   if (first.op === 'scatter') {

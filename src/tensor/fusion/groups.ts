@@ -1,0 +1,90 @@
+import type { Tensor } from '../tensor.js';
+import { readsOf } from './plan.js';
+import { type Pass, isReduction, needsWhole } from './schedule.js';
+
+/** Loops from this size on are cut into tiles. */
+export const SMALLEST_TILED = 2048;
+
+export function isTiled({ size, roots }: Pass): boolean {
+  return size >= SMALLEST_TILED && [...roots][0].op !== 'scatter';
+}
+
+/** An array that a pass reads, and how far from its own element; undefined if anywhere. */
+export interface Access {
+  node: Tensor;
+  shift?: number;
+}
+
+export function accessesOf(pass: Pass): Access[] {
+  return [...pass.computed].flatMap((user) =>
+    user.args.flatMap((node, i): Access[] => {
+      if (!needsWhole(user, i)) return pass.computed.has(node) ? [] : [{ node, shift: 0 }];
+      return [{ node, shift: user.op === 'shift' ? user.definition.offset : undefined }];
+    }),
+  );
+}
+
+/**
+ * Orders passes in groups. The loops of a group have one size and read each other only at fixed
+ * distances, so they can sweep the arrays together, a tile at a time. Gathers and reductions force
+ * breaks between groups, which are put where the fewest arrays have to cross.
+ */
+export function groupPasses(passes: Pass[]): Pass[][] {
+  const producers = new Map(passes.flatMap((pass) => [...pass.roots].map((node) => [node, pass])));
+  const readers = new Map<Tensor, Pass[]>();
+  /** The passes that each one needs at all, and those that must have ended before it starts. */
+  const needs = new Map<Pass, Set<Pass>>();
+  const awaits = new Map<Pass, Set<Pass>>();
+  for (const pass of passes) {
+    const [needed, awaited] = [new Set<Pass>(), new Set<Pass>()];
+    for (const { node, shift } of accessesOf(pass)) {
+      const source = producers.get(node);
+      if (!source || source === pass) continue;
+      readers.set(node, [...(readers.get(node) ?? []), pass]);
+      const all = [source, ...needs.get(source)!];
+      const canFollow = shift !== undefined && isTiled(source) && !isReduction(node);
+      all.forEach((each) => needed.add(each));
+      for (const each of canFollow ? awaits.get(source)! : all) awaited.add(each);
+    }
+    needs.set(pass, needed);
+    awaits.set(pass, awaited);
+  }
+
+  const large = passes.filter(isTiled);
+  const crossing = (group: Pass[]): number =>
+    group
+      .flatMap(({ roots }) => [...roots])
+      .filter((node) => node.size > 1 && readers.get(node)?.some((pass) => !group.includes(pass)))
+      .length;
+  const best = [{ cost: 0, groups: [] as Pass[][] }];
+  for (let end = 1; end <= large.length; end++) {
+    for (let start = end - 1; start >= 0; start--) {
+      const group = large.slice(start, end);
+      const [first] = group;
+      if (group.some((pass) => pass.size !== first.size || awaits.get(pass)!.has(first))) break;
+      const cost = best[start].cost + crossing(group) + 1;
+      if (cost >= (best[end]?.cost ?? Infinity)) continue;
+      best[end] = { cost, groups: [...best[start].groups, group] };
+    }
+  }
+
+  const waiting = new Set(passes.filter((pass) => !isTiled(pass)));
+  const ordered = best[large.length].groups.flatMap((group) => {
+    const before = [...waiting].filter((small) =>
+      group.some((pass) => needs.get(pass)!.has(small)),
+    );
+    before.forEach((small) => waiting.delete(small));
+    return [...before.map((small) => [small]), group];
+  });
+  return [...ordered, ...[...waiting].map((small) => [small])];
+}
+
+/** The arrays that are written and read within one group, and so need not exist in full. */
+export function localArrays(group: Pass[], groups: Pass[][]): Tensor[] {
+  const readElsewhere = new Set(
+    groups.flatMap((other) => (other === group ? [] : other.flatMap(readsOf))),
+  );
+  return group
+    .flatMap(({ roots }) => [...roots])
+    .filter((node) => !isReduction(node) && !readElsewhere.has(node));
+}
