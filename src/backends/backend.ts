@@ -20,6 +20,8 @@ export interface Demand {
   cells: number;
   /** Undefined leaves it to the back end. */
   threads?: number;
+  /** Keeps `auto` off the GPU. */
+  needsF64?: boolean;
 }
 
 export interface Backend {

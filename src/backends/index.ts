@@ -14,7 +14,7 @@ const loadWebgpu: Loader = async () => (await import('./webgpu/index.js')).creat
 /** Takes a hardware GPU for a large mesh, and `otherwise` in every other case. */
 function gpuOr(otherwise: Loader): Loader {
   return async (demand) =>
-    (await suitsGpu(demand.cells))
+    !demand.needsF64 && (await suitsGpu(demand.cells))
       ? loadWebgpu(demand).catch(() => otherwise(demand))
       : otherwise(demand);
 }

@@ -62,7 +62,8 @@ export function formatSummary(summary: Summary): string {
   }
   if (cost) {
     const before = cost.initial === undefined ? '' : `${format(cost.initial)} -> `;
-    lines.push(`${summary.output ?? 'cost'} ${before}${format(cost.final)}`);
+    const checked = cost.finalF64 === undefined ? '' : ` (${format(cost.finalF64)} in f64)`;
+    lines.push(`${summary.output ?? 'cost'} ${before}${format(cost.final)}${checked}`);
   }
   const rowsOf = <Entry>(
     entries: Record<string, Entry> = {},

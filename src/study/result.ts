@@ -51,8 +51,8 @@ export interface Summary {
   cells: number;
   steps: number;
   seconds: { compile: number; solve: number; total: number };
-  /** `misfit` is the part that the observations make. */
-  cost?: { initial?: number; final: number; misfit: number };
+  /** `misfit` is the part that the observations make. `finalF64` checks a calibration in f32. */
+  cost?: { initial?: number; final: number; misfit: number; finalF64?: number };
   /** The output that `cost` and the gradients refer to, if one was chosen. */
   output?: string;
   optimiser?: {

@@ -5,6 +5,7 @@ import { defaultMethod, minimise } from '../inverse/minimise.js';
 import { mapValues, zip } from '../tensor/state.js';
 import { bareSummary, collect } from './collect.js';
 import { calibratedCase } from './control-results.js';
+import { costInDoublePrecision } from './double-check.js';
 import type { StudyOptions } from './options.js';
 import { type CaseInput, type Problem, buildProblem } from './problem.js';
 import type { Result } from './result.js';
@@ -131,6 +132,12 @@ export class Study {
       const { summary } = result;
       summary.status = converged ? 'converged' : 'stopped';
       summary.cost = { initial: before.cost!.final, ...summary.cost! };
+      summary.cost.finalF64 = await costInDoublePrecision(
+        problem,
+        this.options,
+        values,
+        summary.cost,
+      );
       summary.optimiser = {
         method,
         iterations,

@@ -1,7 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-// The core alone registers no gradients, and Node cannot load its module that does.
-import '@tensorflow/tfjs-layers';
-import '@tensorflow/tfjs-backend-cpu';
+import './register.js';
 import { Layout } from '../../tensor/fusion/layout.js';
 import type { Tensor } from '../../tensor/tensor.js';
 import type { Backend, Routine, Target } from '../backend.js';
