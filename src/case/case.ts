@@ -1,14 +1,20 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { type Document, LineCounter, isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
+import { type Document, type LineCounter, isMap, isNode, isScalar, isSeq } from 'yaml';
 import { InputError } from '../errors.js';
+import { PLAIN_NUMBER } from '../io/cells.js';
 import { readText } from '../io/files.js';
+import { type Epoch, secondsFrom, writtenDate } from './calendar.js';
+import { LARGEST_CASE, parseYaml } from './document.js';
 import { evaluateExpression } from './expression.js';
 import { chiefComplaint } from './issues.js';
+import { type Path, splitPath, startsWith, valueAt, withValue } from './paths.js';
 import { type CaseData, type CaseSettings, caseSchema } from './schema.js';
 import { parseAmount } from './units.js';
 
-export type Path = readonly PropertyKey[];
+export { type Path, withValue };
+
+const MOST_QUOTED_NUMBERS = 500;
 
 export interface LoadOptions {
   /** Values to replace, by path: `{ 'friction.n': 0.03 }`. */
@@ -28,6 +34,8 @@ export class Case {
   readonly settings: CaseSettings;
   /** The case as written, after any replacements. */
   readonly data: CaseData;
+  /** The start of the run, if it is a date. The case's clock then counts seconds from it. */
+  readonly startDate?: Epoch;
   /** For each place in the case that names a file, where the file was found. */
   readonly files = new Map<string, { path: Path; found: string }>();
   /** The places that `set` replaced, with their values. */
@@ -39,39 +47,48 @@ export class Case {
     readonly origin?: Origin,
   ) {
     let data = written;
-    for (const [dotted, value] of Object.entries(options.set ?? {})) {
-      const path = splitPath(dotted, data);
+    const replace = (path: Path, value: unknown): void => {
       this.replaced.push([path, value]);
       data = withValue(data, path, value);
+    };
+    for (const [dotted, value] of Object.entries(options.set ?? {})) {
+      const path = splitPath(dotted, data);
+      // `scheme: muscl` and `time: steady` are short for maps, and must survive a new key in them.
+      const short = path.length > 1 ? valueAt(data, [path[0]]) : undefined;
+      if (path[0] === 'scheme' && typeof short === 'string') replace(['scheme'], { name: short });
+      if (path[0] === 'time' && short === 'steady' && path[1] !== 'end')
+        replace(['time'], { steady: true });
+      replace(path, value);
     }
-    const checked = caseSchema.safeParse(data);
-    if (!checked.success) {
-      const { path, reason } = chiefComplaint(checked.error.issues, data);
-      throw this.error(path, reason);
-    }
-    this.settings = checked.data;
-    this.data = data as CaseData;
+    [this.settings, this.data] = this.checked(data);
+    this.startDate = this.within(['time', 'start'], () => writtenDate(this.settings.time.start));
   }
 
   static async load(file: string, options?: LoadOptions): Promise<Case> {
-    const lines = new LineCounter();
-    const document = parseDocument(await readText(file), {
-      lineCounter: lines,
-      prettyErrors: false,
-      merge: true,
-    });
-    const [problem] = [...document.errors, ...document.warnings];
-    if (problem)
-      throw new InputError(problem.message, { file, line: lines.linePos(problem.pos[0]).line });
+    const { document, lines, data } = parseYaml(await readText(file, LARGEST_CASE), file);
+    if (data === null) throw new InputError('the file is empty', { file });
     if (!isMap(document.contents))
       throw new InputError('a case must be a map of keys, such as mesh and time', { file });
-    let data: unknown;
-    try {
-      data = document.toJS();
-    } catch (error) {
-      throw new InputError((error as Error).message, { file });
-    }
     return new Case(data, options, { file, document, lines });
+  }
+
+  /** Numbers in quotes are taken for numbers wherever text will not do. */
+  private checked(written: unknown): [CaseSettings, CaseData] {
+    for (let data = written, mended = 0; ; mended++) {
+      const result = caseSchema.safeParse(data);
+      if (result.success) return [result.data, data as CaseData];
+      const { path, reason } = chiefComplaint(result.error.issues, data);
+      const given = valueAt(data, path);
+      const siblings = valueAt(data, path.slice(0, -1));
+      if (!isQuotedNumber(given) || mended === MOST_QUOTED_NUMBERS) throw this.error(path, reason);
+      data = Array.isArray(siblings)
+        ? withValue(
+            data,
+            path.slice(0, -1),
+            siblings.map((item: unknown) => (isQuotedNumber(item) ? Number(item) : item)),
+          )
+        : withValue(data, path, Number(given));
+    }
   }
 
   /** The file's name, or its folder's if the file is just called `case`. */
@@ -83,8 +100,9 @@ export class Case {
 
   error(path: Path, reason: string): InputError {
     const text = path.length ? `${path.join('.')}: ${reason}` : reason;
-    const isReplaced = this.replaced.some(([start]) =>
-      start.every((key, i) => `${String(key)}` === String(path[i])),
+    const isReplaced = this.replaced.some(
+      ([place]) =>
+        startsWith(path, place) || (startsWith(place, path) && !this.origin?.document.hasIn(path)),
     );
     if (isReplaced) return new InputError(`${text} (from --set)`, { file: this.origin?.file });
     return new InputError(text, { file: this.origin?.file, line: this.lineOf(path) });
@@ -112,9 +130,13 @@ export class Case {
     throw this.error(path, `${written} is not a finite number`);
   }
 
-  /** A moment on the case's clock, in seconds. */
+  /** A moment on the case's clock, in seconds, from an amount or a date. */
   time(path: Path, written: number | string): number {
-    return this.amount(path, written, 's');
+    return this.within(path, () => {
+      const date = writtenDate(written);
+      if (!date) return this.amount(path, written, 's');
+      return secondsFrom(this.startDate, date, 'add one, such as Z or +01:00');
+    });
   }
 
   positiveAmount(path: Path, written: number | string, unit: string): number {
@@ -125,12 +147,16 @@ export class Case {
 
   findFile(path: Path, name: string): string {
     const folders = [this.origin ? dirname(this.origin.file) : '.', this.options.data ?? []].flat();
+    // A path on the command line may be meant from where the command runs.
+    if (this.replaced.some(([place]) => startsWith(path, place))) folders.push('.');
     const portable = name.replaceAll('\\', '/');
     const candidates = isAbsolute(name) ? [name] : folders.map((folder) => join(folder, portable));
-    const found = candidates.find((candidate) => existsSync(candidate));
+    const found =
+      candidates.find((candidate) => existsSync(candidate)) ??
+      candidates.map(inAnyCase).find(Boolean);
     if (!found) {
       const hint = this.options.data ? '' : '; --data names a second folder to look in';
-      throw this.error(path, `cannot find ${candidates.join(' or ')}${hint}`);
+      throw this.error(path, `cannot find ${[...new Set(candidates)].join(' or ')}${hint}`);
     }
     this.files.set(path.join('.'), { path, found });
     return found;
@@ -153,42 +179,20 @@ export class Case {
   }
 }
 
-function isContainer(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null;
+function isQuotedNumber(value: unknown): boolean {
+  return typeof value === 'string' && PLAIN_NUMBER.test(value.trim());
 }
 
-const CONTROL_KEYS = ['as', 'bounds', 'spacing', 'scale', 'prior', 'smoothness'];
-
-/** Keys may hold dots themselves, as in `controls.friction.n.bounds`. */
-function splitPath(dotted: string, data: unknown): Path {
-  const parts = dotted.replace(/\[(\d+)\]/g, '.$1').split('.');
-  if (parts.some((part) => part === '' || part === '__proto__'))
-    throw new InputError(`"${dotted}" is not a path into the case`);
-  const path: PropertyKey[] = [];
-  for (let node = data; parts.length;) {
-    const children = isContainer(node) ? node : {};
-    let length =
-      parts.findLastIndex((_, last) =>
-        Object.hasOwn(children, parts.slice(0, last + 1).join('.')),
-      ) + 1;
-    if (path.length === 1 && path[0] === 'controls') {
-      length = [...parts, 'as'].findIndex((part) => CONTROL_KEYS.includes(part));
-    }
-    const key = parts.splice(0, Math.max(length, 1)).join('.');
-    path.push(Array.isArray(node) ? Number(key) : key);
-    node = children[key];
+/** Windows and macOS ignore letter case, so a case written there may spell a file another way. */
+function inAnyCase(file: string): string | undefined {
+  if (existsSync(file)) return file;
+  const folder = dirname(file) === file ? undefined : inAnyCase(dirname(file));
+  if (folder === undefined) return undefined;
+  const folded = (name: string): string => name.normalize().toLowerCase();
+  try {
+    const matches = readdirSync(folder).filter((name) => folded(name) === folded(basename(file)));
+    return matches.length === 1 ? join(folder, matches[0]) : undefined;
+  } catch {
+    return undefined;
   }
-  return path;
-}
-
-/** A copy of `data` with one value replaced. Null removes a key. */
-export function withValue(data: unknown, [key, ...rest]: Path, value: unknown): unknown {
-  if (key === undefined) return value;
-  const copy = (Array.isArray(data) ? [...data] : { ...(isContainer(data) && data) }) as Record<
-    PropertyKey,
-    unknown
-  >;
-  copy[key] = withValue(copy[key], rest, value);
-  if (copy[key] === null && !Array.isArray(data)) delete copy[key];
-  return copy;
 }

@@ -44,7 +44,7 @@ const FUNCTIONS = new Map<string, Operation>(
     ceil: (a) => a.neg().floor().neg(),
     round: (a) => a.add(0.5).floor(),
     sqrt: (a) => a.sqrt(),
-    cbrt: (a) => a.mul(a.abs().pow(-2 / 3)),
+    cbrt: (a) => a.mul(where(a.equal(0), 1, a.abs()).pow(-2 / 3)),
     pow: power,
     exp: (a) => a.exp(),
     log: (a) => a.log(),
@@ -61,7 +61,7 @@ const FUNCTIONS = new Map<string, Operation>(
     atan: (a) => a.atan(),
     atan2: (y, x) =>
       y
-        .div(x)
+        .div(where(x.equal(0), where(y.equal(0), 1, 0), x))
         .atan()
         .add(where(x.less(0), where(y.less(0), -Math.PI, Math.PI), 0)),
     sinh: (a) => a.tanh().mul(cosh(a)),
@@ -74,6 +74,18 @@ const FUNCTIONS = new Map<string, Operation>(
 );
 
 const CONSTANTS = { pi: scalar(Math.PI), e: scalar(Math.E) };
+const TYPOGRAPHY: Record<string, string> = {
+  '−': '-',
+  '–': '-',
+  '×': '*',
+  '·': '*',
+  '²': '^2',
+  '³': '^3',
+  '≤': '<=',
+  '≥': '>=',
+  π: 'pi',
+  '\u00a0': ' ',
+};
 const ORDERINGS = ['<', '<=', '>', '>='];
 
 jsep.addBinaryOp('^', 11, true);
@@ -92,22 +104,35 @@ jsep.hooks.add('gobble-token', function (environment) {
   environment.node = { type: 'UnaryExpression', operator: '-', argument: gobblePower() };
 });
 
-function parse(text: string): jsep.Expression {
-  if (text.length > LONGEST_EXPRESSION) {
+function parse(written: string): jsep.Expression {
+  if (written.length > LONGEST_EXPRESSION) {
     throw new InputError(`the expression is longer than ${LONGEST_EXPRESSION} characters`);
   }
+  const text = written.toLowerCase().replace(/[^ -~]/g, (sign) => TYPOGRAPHY[sign] ?? sign);
   let depth = 0;
   for (const character of text) {
     depth += +(character === '(') - +(character === ')');
     if (depth > DEEPEST_NESTING)
       throw new InputError(`the expression nests more than ${DEEPEST_NESTING} brackets`);
   }
+  const comma = /(?<![\w.])\d+,0\d+/.exec(text)?.[0];
+  if (comma) throw new InputError(`"${comma}" has a decimal comma; write a point`);
+  // jsep would take a blank for the comma between two arguments.
+  const gap = /[\w.)]\s+[\w.]|[\d)]\s*\((?<!\w\w\s*\()|\)[\w.]/.exec(text)?.[0];
+  if (gap) throw new InputError(`"${excerpt(text)}" lacks an operator at "${gap}"`);
   return jsep(text);
 }
 
 /** Arithmetic on tensors. The text is parsed and never run, so it can reach nothing else. */
 export function evaluateExpression(text: string, variables: State): Tensor {
-  const names = new Map(Object.entries({ ...CONSTANTS, ...variables }));
+  if (/^\s*\d{4}-\d\d-\d\d/.test(text))
+    throw new InputError(`expected an amount, not the date ${text}`);
+  const names = new Map(
+    Object.entries({ ...CONSTANTS, ...variables }).map(([name, value]) => [
+      name.toLowerCase(),
+      value,
+    ]),
+  );
   const visit = (expression: jsep.Expression): Tensor => {
     const node = expression as jsep.CoreExpression;
     if (node.type === 'Literal' && typeof node.value === 'number') return scalar(node.value);
@@ -131,7 +156,8 @@ export function evaluateExpression(text: string, variables: State): Tensor {
     if (node.type === 'CallExpression' && node.callee.type === 'Identifier') {
       return call(node.callee.name as string, node.arguments.map(visit));
     }
-    throw new InputError(`"${excerpt(text)}" is not an arithmetic expression`);
+    const hint = /\d,\d/.test(text) ? '; write decimals with a point' : '';
+    throw new InputError(`"${excerpt(text)}" is not an arithmetic expression${hint}`);
   };
   try {
     return asNumber(visit(parse(text)));
@@ -156,5 +182,5 @@ function call(name: string, args: Tensor[]): Tensor {
 }
 
 function excerpt(text: string): string {
-  return text.length > 60 ? `${text.slice(0, 57)}...` : text;
+  return (text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\s+/g, ' ');
 }

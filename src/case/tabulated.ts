@@ -1,6 +1,6 @@
 import type { Written } from '../models/declare.js';
 import type { Case, Path } from './case.js';
-import { type Records, type Role, convertRecords, readRecords } from './columns.js';
+import { type Records, type Role, convertRecords, readRecords, unitOfRole } from './columns.js';
 
 export type Tabulated = Exclude<Written, number | string | ArrayLike<number>>;
 
@@ -12,8 +12,7 @@ export async function readTabulated(
   axes: readonly Role[],
   unit: string,
 ): Promise<Records> {
-  const names = path.filter((key) => typeof key === 'string').slice(-1);
-  if (names[0] === 'bed') names.push('z', 'elevation');
+  const names = namesAt(path);
   const records =
     written.file === undefined
       ? inlineRecords(source, path, written, axes, unit)
@@ -41,7 +40,39 @@ export async function readTabulated(
     if (blank !== undefined) throw records.error(blank, `this row has a value but no ${axis}`);
     complete[axis] = Float64Array.from(rows, (row) => values[row]);
   }
+  if (complete.x && !complete.y) refuseMap(complete, axes);
   return complete;
+}
+
+const COMPONENTS = new Map([
+  ['velocity', ['u', 'v']],
+  ['discharge', ['qx', 'qy']],
+]);
+
+/** The headers that a value goes by: its key, or the name of its component of a vector. */
+function namesAt(path: Path): string[] {
+  const key = path.findLast((part) => typeof part === 'string' && !/^\d+$/.test(part)) as string;
+  const components = path[0] === 'initial' ? COMPONENTS.get(key) : undefined;
+  if (!components) return [key];
+  return path.at(-1) === key ? [key, components[0]] : [components[Number(path.at(-1))]];
+}
+
+/** A profile may have a step, but three values at one x are points of a map whose y was missed. */
+function refuseMap({ x, value, error }: Records, axes: readonly Role[]): void {
+  const seen = new Map<number, number[]>();
+  x!.forEach((position, row) => {
+    const values = seen.get(position) ?? [];
+    if (!values.includes(value[row])) values.push(value[row]);
+    seen.set(position, values);
+    if (values.length < 3) return;
+    const advice = axes.includes('y')
+      ? 'name the column of y with columns: { y: }'
+      : 'pick one line with where:';
+    throw error(
+      row,
+      `this is the third value at x = ${position}, so the table is no profile; ${advice}`,
+    );
+  });
 }
 
 function inlineRecords(
@@ -54,15 +85,23 @@ function inlineRecords(
   const { points = [] } = written;
   const error: Records['error'] = (row, reason) =>
     source.error([...path, 'points', ...(row === undefined ? [] : [row])], reason);
-  const roles = [...axes.slice(0, Math.max((points[0]?.length ?? 0) - 1, 1)), 'value'];
+  const roles: Role[] = [...axes.slice(0, Math.max((points[0]?.length ?? 0) - 1, 1)), 'value'];
   const ragged = points.findIndex((point) => point.length !== roles.length);
   if (ragged >= 0) throw error(ragged, `expected [${roles.join(', ')}]`);
-  const units: Record<string, string> = { time: 's', x: 'm', y: 'm', level: 'm', value: unit };
+  const read = (role: Role, at: Path, entry: number | string): number => {
+    const scale =
+      role === 'value' ? written.unit : role === 'time' ? written.timeUnit : written.lengthUnit;
+    if (scale !== undefined && typeof entry === 'string' && Number.isNaN(Number(entry)))
+      throw source.error(at, `the points are in ${scale}, so they must be bare numbers`);
+    return role === 'time'
+      ? source.time(at, entry)
+      : source.amount(at, entry, unitOfRole(role, unit));
+  };
   const raw = Object.fromEntries(
     roles.map((role, column) => [
       role,
       Float64Array.from(points, (point, row) =>
-        source.amount([...path, 'points', row], point[column], units[role]),
+        read(role, [...path, 'points', row], point[column]),
       ),
     ]),
   );

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import { parse } from 'yaml';
 import type { BackendName } from '../backends/index.js';
-import { InputError } from '../errors.js';
+import { parseReplacement } from '../case/document.js';
 import { makeFolder } from '../io/files.js';
 import type { Summary } from '../study/result.js';
 import { Study } from '../study/study.js';
@@ -11,14 +10,6 @@ import type { Flags } from './flags.js';
 import { ProgressLine } from './progress.js';
 import { formatSummary } from './summary.js';
 
-function parseValue([path, text]: [string, string]): [string, unknown] {
-  try {
-    return [path, parse(text, { prettyErrors: false })];
-  } catch (error) {
-    throw new InputError(`--set ${path}: the value is not valid YAML: ${(error as Error).message}`);
-  }
-}
-
 /** Returns the exit status. */
 export async function runStudy(
   command: Summary['command'],
@@ -27,7 +18,9 @@ export async function runStudy(
 ): Promise<number> {
   const progress = new ProgressLine();
   const study = await Study.open(file, {
-    set: Object.fromEntries(flags.set?.map(parseValue) ?? []),
+    set: Object.fromEntries(
+      flags.set?.map(([path, text]) => [path, parseReplacement(path, text)]) ?? [],
+    ),
     data: flags.data,
     backend: flags.backend as BackendName,
     threads: flags.threads === 'auto' ? undefined : flags.threads,

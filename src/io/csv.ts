@@ -14,6 +14,6 @@ export function formatCsv(columns: Columns): string {
 function formatCell(value: number | string): string {
   if (typeof value === 'number') return Number.isNaN(value) ? '' : String(value);
   // A spreadsheet would run text that starts like a formula.
-  const text = /^[=+\-@\t\r]/.test(value) ? `'${value}` : value;
-  return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  const text = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
+  return /[",;#\t\r\n]|^[\s%!/`]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

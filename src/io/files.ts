@@ -1,6 +1,8 @@
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InputError } from '../errors.js';
+import { decodeText } from './text.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -17,16 +19,34 @@ export function fileError(error: unknown, action: string, file: string): InputEr
   return new InputError(`cannot ${action}: ${CAUSES[code] ?? message}`, { file });
 }
 
-export async function readBytes(file: string): Promise<Uint8Array> {
+const LARGEST_FILE = 2e9;
+/** A string cannot be much longer than this. */
+export const LARGEST_TEXT = 500e6;
+
+export async function readBytes(file: string, limit = LARGEST_FILE): Promise<Uint8Array> {
+  const tooLarge = new InputError(`the file is larger than the limit of ${limit / 1e6} MB`, {
+    file,
+  });
   try {
-    return await readFile(file);
+    const status = await stat(file);
+    if (status.size > limit) throw tooLarge;
+    if (status.isFile() || status.isDirectory()) return await readFile(file);
+    // A pipe does not tell its size, and may never end.
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of createReadStream(file) as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > limit) throw tooLarge;
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
   } catch (error) {
-    throw fileError(error, 'read it', file);
+    throw error === tooLarge ? error : fileError(error, 'read it', file);
   }
 }
 
-export async function readText(file: string): Promise<string> {
-  return new TextDecoder().decode(await readBytes(file));
+/** Text in any encoding, with every line ending in \n. */
+export async function readText(file: string, limit = LARGEST_TEXT): Promise<string> {
+  return decodeText(await readBytes(file, limit), file);
 }
 
 export async function makeFolder(folder: string): Promise<void> {

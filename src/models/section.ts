@@ -8,10 +8,10 @@ export function section<Shape extends z.ZodRawShape>(
   return z.strictObject(shape, {
     error: (issue) => {
       if (issue.code !== 'unrecognized_keys') return undefined;
-      const [key] = issue.keys;
+      const key = issue.keys[0].slice(0, 80);
       const known = Object.keys(shape);
       const same = known.find((name) => name.toLowerCase() === key.toLowerCase());
-      return `unknown key "${key}"; the nearest known key is "${same ?? closest(key, known)}"`;
+      return `unknown key ${JSON.stringify(key)}; the nearest known key is "${same ?? closest(key, known)}"`;
     },
   });
 }
