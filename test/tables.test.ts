@@ -3,12 +3,14 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
+import { Case } from '../src/case/case.js';
+import { readRecords } from '../src/case/columns.js';
 import { InputError } from '../src/errors.js';
 import { formatCsv } from '../src/io/csv.js';
 import { splitLine } from '../src/io/delimited.js';
 import { parseTable } from '../src/io/read-table.js';
 import { decodeText } from '../src/io/text.js';
-import { observe, observeFile, saved, tabulate, workbook } from './tables-helpers.js';
+import { BASE, observe, observeFile, saved, tabulate, workbook } from './tables-helpers.js';
 
 const CLEAN = { time: [0, 60], value: [0.35, 1.5] };
 const TEXT = 'time,depth\n0,0.35\n60,1.5\n';
@@ -93,6 +95,28 @@ test('gaps are NaN', async () => {
   expect(value).toEqual([NaN, NaN, NaN, NaN, NaN, NaN, -2]);
 });
 
+test("a spreadsheet's errors are gaps", async () => {
+  const { value } = await observe(
+    workbook({
+      A: [
+        ['t', 'h'],
+        [0, { error: '#N/A' }],
+        [1, 2],
+      ],
+    }),
+  );
+  expect(value).toEqual([NaN, 2]);
+});
+
+test('a file that is shared is read once', async () => {
+  const [source, file] = [new Case(BASE), saved('t,a,b\n0,1,2\n')];
+  const read = (name) =>
+    readRecords(source, [], file, {}, { roles: ['time'], names: [name], unit: 'm' });
+  await read('a');
+  truncateSync(file);
+  expect((await read('b')).value[0]).toBe(2);
+});
+
 test('sigma has its own unit, or that of the values, and no offset', async () => {
   const own = await observe('t,depth (cm),sigma (mm)\n0,50,5\n', { offset: 1 });
   expect(own).toEqual({ time: [0], value: [1.5], sigma: [0.005] });
@@ -124,6 +148,17 @@ describe('a doubtful table is refused, naming the cause', () => {
     ['time,level\n0,1\n', /no column "depth"/],
     ['time,dist\n0,1\n', /no column "depth"/],
     ['X,Y\n0,1\n', /no column "depth"/],
+    ['date,T,depth\n2024-03-01,4,1\n2024-03-02,5,1\n', /both column "date" and column "T"/],
+    [
+      workbook({
+        A: [
+          ['time', 'depth'],
+          [0, 1],
+          [1, 'high'],
+        ],
+      }),
+      /:3: "high".*sheet "A"/,
+    ],
     ['tiem,depth\n0,1\n', /no column "time"/],
     ['time,depth\n0:30,1\n', /timeUnit: h or timeUnit: min/],
     ['0 1 2\n1 2 3\n', /Number them/],

@@ -3,6 +3,14 @@ import { InputError } from '../errors.js';
 import { quoted } from '../io/cells.js';
 import { isClock, isDate } from '../io/dates.js';
 import type { Table } from '../io/table.js';
+import {
+  ALIASES,
+  CALENDAR_PARTS,
+  COUNTER,
+  namesAnAxis,
+  namesAQuantity,
+  valueNames,
+} from './column-names.js';
 import { type Header, comparable, readHeaders, unitFor } from './headers.js';
 import type { Reading } from './schema.js';
 import { isUnitOf } from './units.js';
@@ -25,44 +33,7 @@ export type PlacedReading = Reading &
 /** One column for each role, though a date may be spread over several. */
 export type Assignment = Partial<Record<Role | 'date', number[]>>;
 
-const list = (names: string): string[] => names.split(', ');
-
-const QUANTITIES = new Map(
-  Object.entries({
-    level: list(
-      'level, water level, stage, gage height, gauge height, water surface elevation, wse, wl, free surface',
-    ),
-    depth: list('depth, water depth, flow depth'),
-    bed: list('bed, bed level, bed elevation, bottom, zb'),
-    discharge: list('discharge, q, flow, flow rate, streamflow'),
-    concentration: list('concentration'),
-  }),
-);
-
-/** Headers that suit a quantity, but do not rule out another. */
-const WEAKER_NAMES = new Map([
-  ['bed', list('z, elevation, elev')],
-  ['n', list("manning, manning n, manning's n")],
-]);
-
-const ALIASES: Record<Exclude<Role, 'value'> | 'date', string[]> = {
-  time: list(
-    'time, t, datetime, date time, date/time, timestamp, time stamp, elapsed time, elapsed, zeit, uhrzeit, temps, heure, tiempo, hora, seconds, minutes, hours, days',
-  ),
-  date: list('date, datum, fecha'),
-  x: list('x, easting, east, distance, chainage'),
-  y: list('y, northing, north'),
-  x2: [],
-  y2: [],
-  level: [...QUANTITIES.get('level')!, ...list('indep, h, z, elevation')],
-  sigma: ['sigma'],
-};
-
 const COMPANIONS: Record<string, Role> = { date: 'time', x2: 'y', y2: 'y' };
-const CALENDAR_PARTS = list('year, month, day, hour, minute, second');
-const COUNTER = /^(?:id|fid|no|nr|n°|#|index|row|record|unnamed: 0)\.?$/;
-const LIKE_AN_AXIS =
-  /time|date|zeit|^(?:[txy]\d?|dist\w*|station|pos\w*|l[ao][tn]\w*|km|years?|days?|hours?|sec\w*|sigma|sd|std\w*|error|gradient\w*|residual|flag|quality)\b/;
 
 export class Columns {
   readonly headers: Header[];
@@ -122,8 +93,12 @@ export class Columns {
       if (column !== undefined) assigned[role] = [column];
     };
     for (const role of open) if (role !== 'value') byName(role, ALIASES[role]);
-    if (open.includes('time') || assigned.time) byName('date', ALIASES.date);
-    byName('value', valueNames(wanted));
+    if (reading.columns?.date === undefined && (open.includes('time') || assigned.time)) {
+      byName('date', ALIASES.date);
+      // In English, a datum is the zero of the levels.
+      if (assigned.date && this.table.holdsText(assigned.date[0])) delete assigned.date;
+    }
+    byName('value', valueNames(wanted.names, wanted.roles));
     if (open.includes('sigma') && assigned.sigma && !this.isUncertainty(assigned.sigma[0], wanted))
       delete assigned.sigma;
     if (this.isHeadless(taken().length > numbered)) {
@@ -260,16 +235,10 @@ export class Columns {
       const { name } = header;
       // A plain profile is often headed x and y.
       const isOrdinate = name === 'y' && isProfile;
-      const isAxis =
-        !isOrdinate &&
-        (LIKE_AN_AXIS.test(name) ||
-          (['time', 'x', 'y'] as const).some((role) => ALIASES[role].includes(name)));
-      const isOther = [...QUANTITIES.values(), ['velocity', 'speed']].some((names) =>
-        names.includes(name),
-      );
+      const isOther = (namesAnAxis(name) && !isOrdinate) || namesAQuantity(name);
       const unit = unitFor(header, wanted.unit);
       const isTime = unit && wanted.unit !== 's' && isUnitOf(unit.text, 's');
-      if (!isAxis && !isOther && !isTime) return left[0];
+      if (!isOther && !isTime) return left[0];
     }
     const name = wanted.names[0] ?? 'value';
     throw this.refusal(`has no column "${name}"`, 'Name the one to read with columns: { value: }');
@@ -278,21 +247,4 @@ export class Columns {
 
 function isStated(role: Role, { at, section, time, statistic }: PlacedReading): boolean {
   return (role === 'time' ? (time ?? statistic) : (at ?? section)) !== undefined;
-}
-
-function valueNames({ names, roles }: Wanted): string[] {
-  const own = names.map(comparable);
-  const others = own.flatMap((name) => [
-    ...(QUANTITIES.get(name) ?? []),
-    ...(WEAKER_NAMES.get(name) ?? []),
-  ]);
-  // Along a channel, u is the whole velocity.
-  if (own.includes('velocity') && !roles.includes('y')) others.push('u');
-  return [
-    'value',
-    ...own,
-    ...others,
-    'observed',
-    ...(roles.includes('level') ? ['dep', ...QUANTITIES.get('discharge')!] : []),
-  ];
 }

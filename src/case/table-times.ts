@@ -5,7 +5,7 @@ import { isGap, quoted } from '../io/cells.js';
 import { type Stamp, impliedOrder, isClock, isDate, parseDate, parseElapsed } from '../io/dates.js';
 import type { Table } from '../io/table.js';
 import { dateReader, findZone, zoneNamed } from '../io/time-zones.js';
-import { secondsFrom } from './calendar.js';
+import { secondsFrom, writtenDate } from './calendar.js';
 import type { Case, Path } from './case.js';
 import type { Assignment, Columns } from './column-roles.js';
 import type { Reading } from './schema.js';
@@ -30,7 +30,7 @@ export function readWrittenTimes(
   const { table } = columns;
   const first = (column: number): string => table.sample(column)[0] ?? '';
   // A column of elapsed or full times needs no column of dates beside it.
-  const isTimeOfDay = time && (isClock(first(time[0])) || reading.columns?.date !== undefined);
+  const isTimeOfDay = time && (isClock(first(time[0])) || Boolean(reading.columns?.date));
   const parts = date && (!time || isTimeOfDay) ? [...date, ...(time ?? [])] : time;
   if (!parts) return undefined;
   const textsOf = (): string[] =>
@@ -43,7 +43,14 @@ export function readWrittenTimes(
   const sample = table.sample(parts[0]);
   if (parts !== time || reading.dateFormat !== undefined || sample.some(isDate))
     return readDates(selection, parts, textsOf());
-  if (!sample.some(isClock)) return undefined;
+  if (!sample.some(isClock)) {
+    const days = date && reading.columns?.time === undefined ? table.sample(date[0]) : [];
+    if (new Set(days).size < 2 && !(days.length && source.startDate)) return undefined;
+    throw table.error(
+      undefined,
+      `both ${table.describe(date![0])} and ${table.describe(parts[0])} may give the time; choose with columns: { time: }`,
+    );
+  }
   if (source.startDate) {
     throw table.error(
       rows[0],
@@ -96,6 +103,8 @@ function readDates(selection: Selection, parts: number[], texts: string[]): Floa
   const { source, path, reading, columns, rows } = selection;
   const { table, headers } = columns;
   const { dateFormat, timeZone } = reading;
+  if (source.within([...path, 'timeOffset'], () => writtenDate(reading.timeOffset)))
+    throw source.error([...path, 'timeOffset'], 'the table has dates of its own');
   if (timeZone !== undefined) source.within([...path, 'timeZone'], () => zoneNamed(timeZone));
   const order = reading.dateOrder ?? impliedOrder(texts);
   const parse =

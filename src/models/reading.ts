@@ -36,7 +36,7 @@ const cells = z.union([cell, z.array(cell)], {
 export const readingShape = {
   columns: section({
     time: columnSchema,
-    date: column.optional(),
+    date: columnSchema,
     x: columnSchema,
     y: columnSchema,
     x2: column.optional(),
