@@ -96,13 +96,13 @@ export function vjp(
 }
 
 function addContributions(contributions: Contribution[], size: number): Tensor {
-  const scattered: ScatterPart[] = [];
+  const scattered = contributions.filter((part) => 'table' in part);
   // A scalar that was broadcast receives vectors: add those of one size first, then sum once.
   const bySize = new Map<number, Tensor>();
-  for (const part of contributions) {
-    if ('table' in part) scattered.push(part);
-    else bySize.set(part.size, bySize.get(part.size)?.add(part) ?? part);
-  }
+  // Terms that are ready in the same pass are added first, so that only their sum is stored.
+  const terms = contributions.filter((part): part is Tensor => !('table' in part));
+  for (const part of terms.sort((a, b) => a.remoteness - b.remoteness))
+    bySize.set(part.size, bySize.get(part.size)?.add(part) ?? part);
   const dense = [...bySize.values()].map((part) => (part.size === size ? part : part.sum()));
   return broadcast(addN([...dense, scatter(scattered, size)]), size);
 }

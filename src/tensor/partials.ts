@@ -25,7 +25,7 @@ export const PARTIALS: { [Op in ElementwiseOp]?: (Partial | undefined)[] } = {
   mul: [(d, _y, _a, b) => d.mul(b), (d, _y, a) => d.mul(a)],
   div: [
     (d, _y, _a, b) => d.div(b),
-    (d, y, a, b) => (a.literal === 1 ? d.mul(y).mul(y) : d.div(b).mul(y)).neg(),
+    (d, y, a, b) => (a.literal ? d.mul(y).mul(y.mul(1 / a.literal)) : d.div(b).mul(y)).neg(),
   ],
   abs: [(d, _y, a) => where(a.greater(0), d, 0).sub(where(a.less(0), d, 0))],
   sqrt: [(d, y) => where(y.greater(0), d.mul(0.5).div(y), 0)],

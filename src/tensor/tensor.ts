@@ -55,6 +55,8 @@ export class Tensor {
   readonly args: readonly Tensor[];
   /** The value, if this is a number written in a formula. */
   readonly literal: number | undefined;
+  /** The most shifts, gathers and scatters on any path from the inputs. */
+  readonly remoteness: number;
   /** Tensors made from this one, so that asking for the same thing twice gives one node. */
   derived?: Map<string, WeakRef<Tensor>>;
 
@@ -63,6 +65,8 @@ export class Tensor {
     this.size = definition.size;
     this.args = definition.args;
     this.literal = this.op === 'constant' ? definition.values?.[0] : undefined;
+    const hop = +(this.op === 'shift' || this.op === 'gather' || this.op === 'scatter');
+    this.remoteness = this.args.reduce((most, arg) => Math.max(most, arg.remoteness + hop), 0);
   }
 
   add(other: Operand): Tensor {

@@ -1,6 +1,6 @@
 import { where } from '../../tensor/ops.js';
 import type { State } from '../../tensor/state.js';
-import type { Tensor } from '../../tensor/tensor.js';
+import { TINY, type Tensor } from '../../tensor/tensor.js';
 import { Vector } from '../../tensor/vector.js';
 
 export interface Constants {
@@ -35,7 +35,7 @@ export function atFace(water: Water, pick: (field: Tensor) => Tensor, normal: Ve
 }
 
 export function fastestWave({ depth, velocity }: Water, { gravity }: Constants): Tensor {
-  return velocity.norm().add(depth.mul(gravity).sqrt());
+  return velocity.norm().add(depth.mul(gravity).add(TINY).sqrt());
 }
 
 /** Zero in place of a negative value. Unlike `maximum`, it costs the adjoint next to nothing. */

@@ -1,4 +1,4 @@
-import { where } from '../../../tensor/ops.js';
+import { shift, where } from '../../../tensor/ops.js';
 import { TINY, type Tensor } from '../../../tensor/tensor.js';
 import type { Constants, Water } from '../water.js';
 
@@ -16,10 +16,16 @@ export interface FaceFlux {
 /** Nothing crosses a face with less water than this, in metres. */
 export const DRY_FACE = 1e-12;
 
+/** Where a face sees the depth of the next cell as it is, it shares that cell's root. */
+function celerityOf(depth: Tensor, gravity: Tensor): Tensor {
+  if (depth.op !== 'shift') return depth.mul(gravity).add(TINY).sqrt();
+  return shift(celerityOf(depth.args[0], gravity), depth.definition.offset!);
+}
+
 /** HLLC with the wave speeds of the DassFlow2D scheme notes, which need no special dry case. */
 export function hllcFlux(left: Water, right: Water, { gravity }: Constants): FaceFlux {
   const [hL, hR, uL, uR] = [left.depth, right.depth, left.velocity.x, right.velocity.x];
-  const [cL, cR] = [hL, hR].map((h) => h.mul(gravity).add(TINY).sqrt());
+  const [cL, cR] = [hL, hR].map((h) => celerityOf(h, gravity));
   const celerityJump = cL.sub(cR);
   const slowest = uL.sub(cL).minimum(uR.sub(cR).add(celerityJump));
   const fastest = uR.add(cR).maximum(uL.add(cL).add(celerityJump));
