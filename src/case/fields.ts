@@ -1,21 +1,17 @@
 import { lineStencil } from '../inverse/basis.js';
-import { type Mesh, describeCell } from '../mesh/mesh.js';
+import { isMesh, isRaster, spatialFormatOf } from '../io/spatial-format.js';
+import { describeCell } from '../mesh/mesh.js';
 import { scatteredInterpolator } from '../mesh/scattered.js';
 import type { Written } from '../models/declare.js';
-import { type Tensor, tensor } from '../tensor/tensor.js';
 import type { Case, Path } from './case.js';
 import type { Records } from './columns.js';
 import { evaluateExpression } from './expression.js';
+import { meshField } from './mesh-field.js';
+import { placeRaster, rasterField } from './rasters.js';
+import { type Sites, coordinatesOf } from './sites.js';
 import { type Tabulated, formatSpan, readTabulated, sortedLine } from './tabulated.js';
 import { parseAmount } from './units.js';
 import type { Zones } from './zones.js';
-
-/** Where a field is wanted. */
-export type Sites = Pick<Mesh, 'dimension' | 'x' | 'y' | 'extent'>;
-
-export function coordinatesOf({ dimension, x, y }: Sites): Record<string, Tensor> {
-  return dimension === 1 ? { x: tensor(x) } : { x: tensor(x), y: tensor(y) };
-}
 
 /** A value for every site, or a single one if the field is written as a number. */
 export async function readField(
@@ -43,6 +39,15 @@ export async function readField(
     );
   }
   if (written.zones) return zonedField(source, path, written, unit, sites, zones);
+  if (written.file !== undefined) {
+    const file = source.findFile([...path, 'file'], written.file);
+    const format = await spatialFormatOf(file);
+    if (isMesh(format)) return meshField(source, path, file, format, written, unit, sites);
+    if (isRaster(format)) {
+      const raster = await placeRaster(file, format, sites.metresPerMapUnit);
+      return rasterField(source, path, raster, written, unit, sites);
+    }
+  }
   const records = await readTabulated(
     source,
     path,

@@ -1,68 +1,62 @@
-import { GRID_SIDES, createGrid } from '../mesh/grid.js';
-import type { Mesh } from '../mesh/mesh.js';
+import type { Projection } from '../io/projection.js';
+import { openRaster } from '../io/rasters/index.js';
+import { isMesh, isRaster, spatialFormatOf } from '../io/spatial-format.js';
 import type { Case } from './case.js';
-import { readField } from './fields.js';
-
-export const MOST_CELLS = 16_000_000;
+import { nameBoundaries } from './mesh-boundaries.js';
+import { fileTerrain, inlineTerrain } from './mesh-elements.js';
+import { gridTerrain, rasterTerrain } from './mesh-grids.js';
+import type { MapMesh } from './sites.js';
+import type { Zones } from './zones.js';
 
 /** A mesh, and what its file says besides. */
 export interface Terrain {
-  mesh: Mesh;
+  mesh: MapMesh;
   /** The file's elevations in each cell: the bed, unless the case gives one. */
   bed?: Float64Array;
+  /** The file's zones: those of the case, unless it gives its own. */
+  materials?: Zones;
+  /** That of the mesh's file, or else of the bed's raster. */
+  projection?: Projection;
 }
 
 export async function readMesh(source: Case): Promise<Terrain> {
-  const { mesh, boundaries } = source.settings;
-  const spanOf = (axis: 'x' | 'y', written: (number | string)[]): [number, number] => {
-    const [low, high] = written.map((value, i) => source.amount(['mesh', axis, i], value, 'm'));
-    if (low < high) return [low, high];
-    throw source.error(['mesh', axis], 'the second value must be larger than the first');
-  };
-  const [x, y] = [spanOf('x', mesh.x), mesh.y && spanOf('y', mesh.y)];
-  const cells = [mesh.cells].flat();
-  if (cells.length !== (y ? 2 : 1)) {
-    throw source.error(
-      ['mesh', 'cells'],
-      y ? 'a 2D mesh needs two counts, as in [90, 40]' : 'two counts need a y range',
-    );
-  }
-  const count = cells.reduce((product, length) => product * length);
-  if (count < 2 || count > MOST_CELLS) {
-    throw source.error(
-      ['mesh', 'cells'],
-      `a mesh needs from 2 to ${MOST_CELLS} cells, not ${count}`,
-    );
-  }
-  const [periodicX, periodicY] = GRID_SIDES.map(([one, other]) => {
-    const sides = [one, other].filter((side) => boundaries[side] === 'periodic');
-    if (sides.length !== 1) return sides.length === 2;
-    throw source.error(['boundaries', sides[0]], `${one} and ${other} must both be periodic`);
-  });
-  if (y && mesh.width !== undefined)
-    throw source.error(['mesh', 'width'], 'only a 1D mesh has a width');
-  const width =
-    mesh.width === undefined ? undefined : await readWidth(source, mesh.width, x, count);
-  return { mesh: createGrid({ x, y, cells, periodic: [periodicX, periodicY], width }) };
+  const terrain = await readTerrain(source);
+  const { projection: own } = terrain;
+  const metresPerMapUnit = own?.metresPerUnit;
+  const mesh = await nameBoundaries(source, { ...terrain.mesh, metresPerMapUnit });
+  const isStated = own?.geoKeys ?? own?.prj;
+  return { ...terrain, mesh, projection: isStated ? own : ((await bedProjection(source)) ?? own) };
 }
 
-async function readWidth(
-  source: Case,
-  written: Parameters<typeof readField>[2],
-  span: [number, number],
-  cells: number,
-): Promise<Float64Array> {
-  const x = new Float64Array(cells + 1).map(
-    (_, face) => span[0] + ((span[1] - span[0]) * face) / cells,
-  );
-  const faces = { dimension: 1 as const, x, y: x.map(() => 0), extent: { x: span, y: span } };
-  const values = await readField(source, ['mesh', 'width'], written, 'm', faces);
-  const widths = x.map((_, face) => values[face] ?? values[0]);
-  const closed = widths.findIndex((width) => !(width > 0 && width < Infinity));
-  if (closed >= 0)
+async function readTerrain(source: Case): Promise<Terrain> {
+  const { mesh } = source.settings;
+  if (mesh.nodes) return inlineTerrain(source);
+  if (mesh.file === undefined) return gridTerrain(source);
+  const file = source.findFile(['mesh', 'file'], mesh.file);
+  const format = await spatialFormatOf(file);
+  if (mesh.cli !== undefined && format !== 'selafin')
+    throw source.error(['mesh', 'cli'], 'only a Selafin mesh has a .cli file');
+  if (isRaster(format)) return rasterTerrain(source, file, format);
+  if (!isMesh(format)) {
     throw source.error(
-      ['mesh', 'width'],
-      `must be above zero, but is ${widths[closed]} at x = ${x[closed]} m`,
+      ['mesh', 'file'],
+      `${file} is not a Gmsh, 2dm, SRH-2D or Selafin mesh, an ESRI ASCII grid or a GeoTIFF. For points, give a grid and bed: { file: }`,
     );
-  return widths;
+  }
+  const stray = (['x', 'y', 'coarsen'] as const).find((key) => mesh[key] !== undefined);
+  if (stray)
+    throw source.error(
+      ['mesh', stray],
+      'only a raster can be cropped or coarsened; a mask trims any mesh',
+    );
+  return fileTerrain(source, file, format);
+}
+
+async function bedProjection(source: Case): Promise<Projection | undefined> {
+  const { written } = source.settings.bed;
+  if (typeof written !== 'object' || 'length' in written || written.file === undefined)
+    return undefined;
+  const file = source.findFile(['bed', 'file'], written.file);
+  const format = await spatialFormatOf(file);
+  return isRaster(format) ? (await openRaster(file, format)).projection : undefined;
 }

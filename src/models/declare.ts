@@ -55,7 +55,7 @@ function oneSource(keys: string[]): [(value: object) => boolean, string] {
   return [(value) => keys.filter((key) => key in value).length === 1, message];
 }
 
-const fieldSchema = z
+export const fieldSchema = z
   .union(
     [
       z.number(),
@@ -64,7 +64,9 @@ const fieldSchema = z
       section({
         ...tabulatedShape,
         zones: z.record(z.string(), amountSchema).optional().describe('A value for each zone'),
-        default: amountSchema.optional().describe('The value outside those zones'),
+        default: amountSchema
+          .optional()
+          .describe("The value outside those zones, or a raster's data"),
       }).refine(...oneSource(['file', 'points', 'zones'])),
     ],
     { error: 'expected a number, an expression in x and y, or { file: }' },

@@ -1,0 +1,21 @@
+import { readdir } from 'node:fs/promises';
+import { basename, dirname, extname, join } from 'node:path';
+
+/** The files with an extension in the folder of `file`. Models come from Windows, so case is ignored. */
+export async function filesBeside(file: string, extension: string): Promise<string[]> {
+  const names = await readdir(dirname(file)).catch((): string[] => []);
+  return names
+    .filter((name) => extname(name).toLowerCase() === extension)
+    .sort()
+    .map((name) => join(dirname(file), name));
+}
+
+/** The file that differs from `file` only in its extension. */
+export async function twinOf(file: string, extension: string): Promise<string | undefined> {
+  const stem = (path: string): string => basename(path, extname(path));
+  const others = await filesBeside(file, extension);
+  return (
+    others.find((other) => stem(other) === stem(file)) ??
+    others.find((other) => stem(other).toLowerCase() === stem(file).toLowerCase())
+  );
+}
