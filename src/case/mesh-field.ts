@@ -28,7 +28,7 @@ export async function meshField(
   if (sites.dimension === 1) throw source.error(path, `${file} needs a 2D mesh`);
   const given = await readMeshFile(file, format);
   const variables = given.variables ?? new Map<string, Float64Array>();
-  const wanted = written.columns?.value;
+  const wanted = written.columns?.value || undefined;
   const names = [...variables.keys()];
   const isElevation =
     wanted === undefined && (path.at(-1) === 'bed' || names.length === 0) && unit === 'm';

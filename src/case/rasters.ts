@@ -116,7 +116,7 @@ export async function rasterField(
     factor = source.within([...path, 'unit'], () => unitFactor(stated, unit));
   else if (unit === 'm') factor = levelFactor(source, path, raster);
   const offset = source.amount([...path, 'offset'], written.offset ?? 0, unit);
-  const gaps = new Set(missing.flatMap((marker) => [marker, Math.fround(marker)]));
+  const gaps = new Set([missing].flat().flatMap((marker) => [+marker, Math.fround(+marker)]));
   if (gaps.size > 0) pixels.values = pixels.values.map((value) => (gaps.has(value) ? NaN : value));
 
   const outline = sites.grid ? undefined : sites.outline?.();

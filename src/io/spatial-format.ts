@@ -1,14 +1,10 @@
-import { open } from 'node:fs/promises';
+import { open, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { InputError } from '../errors.js';
 import { fileError } from './files.js';
 import type { MeshFormat } from './meshes/index.js';
 
 export type RasterFormat = 'esri' | 'geotiff';
 export type SpatialFormat = MeshFormat | RasterFormat | 'geojson';
-
-/** The first is about the longest string that Node can hold; the second, the most it reads at once. */
-const [LARGEST_TEXT, LARGEST_BINARY] = [500e6, 2e9];
 
 /** How each format starts, and the extensions by which a damaged file is still known. */
 const FORMATS: Record<SpatialFormat, [start: RegExp, extensions: string[]]> = {
@@ -31,30 +27,26 @@ export function isMesh(format?: SpatialFormat): format is MeshFormat {
 
 /** A file's format, by its first bytes or else its name. Undefined for all others, such as tables. */
 export async function spatialFormatOf(file: string): Promise<SpatialFormat | undefined> {
-  const { head, size } = await readHead(file).catch((error: unknown) => {
+  const head = await readHead(file).catch((error: unknown) => {
     throw fileError(error, 'read it', file);
   });
   // Without byte-order marks and zero bytes, the start of UTF-8 and UTF-16 text reads as ASCII.
   const text = head.replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0/g, '');
   const formats = Object.keys(FORMATS) as SpatialFormat[];
   const isBinary = (name: SpatialFormat): boolean => name === 'selafin' || name === 'geotiff';
-  const format =
+  return (
     formats.find((name) => FORMATS[name][0].test(isBinary(name) ? head : text)) ??
-    formats.find((name) => FORMATS[name][1].includes(extname(file).toLowerCase()));
-  if (!format) return undefined;
-  const limit = isBinary(format) ? LARGEST_BINARY : LARGEST_TEXT;
-  if (size <= limit) return format;
-  throw new InputError(
-    `the file has ${Math.ceil(size / 1e6)} MB; at most ${limit / 1e6} MB are read`,
-    { file },
+    formats.find((name) => FORMATS[name][1].includes(extname(file).toLowerCase()))
   );
 }
 
-async function readHead(file: string): Promise<{ head: string; size: number }> {
+async function readHead(file: string): Promise<string> {
+  // What is taken from a pipe would be lost to its reader.
+  if (!(await stat(file)).isFile()) return '';
   const handle = await open(file);
   try {
     const { buffer, bytesRead } = await handle.read(Buffer.alloc(512), 0, 512, 0);
-    return { head: buffer.toString('latin1', 0, bytesRead), size: (await handle.stat()).size };
+    return buffer.toString('latin1', 0, bytesRead);
   } finally {
     await handle.close();
   }

@@ -18,9 +18,7 @@ export async function readMeshFile(file: string, format: MeshFormat): Promise<Me
   const isBinary = /\$MeshFormat\s+\S+\s+1\s/.test(
     new TextDecoder().decode(bytes.subarray(0, 4096)),
   );
-  if (isBinary) return parseGmsh(bytes, file);
-  const text = (await readText(file)).replace(/\r\n?/g, '\n');
-  return parseGmsh(new TextEncoder().encode(text), file);
+  return parseGmsh(isBinary ? bytes : new TextEncoder().encode(await readText(file)), file);
 }
 
 /** From the .cli file given; else the one named like the geometry, or the only one beside it. */
