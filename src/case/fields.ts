@@ -7,7 +7,7 @@ import type { Case, Path } from './case.js';
 import type { Records } from './columns.js';
 import { evaluateExpression } from './expression.js';
 import { meshField } from './mesh-field.js';
-import { placeRaster, rasterField } from './rasters.js';
+import { rasterField } from './rasters.js';
 import { type Sites, coordinatesOf } from './sites.js';
 import { type Tabulated, formatSpan, readTabulated, sortedLine } from './tabulated.js';
 import { parseAmount } from './units.js';
@@ -43,10 +43,7 @@ export async function readField(
     const file = source.findFile([...path, 'file'], written.file);
     const format = await spatialFormatOf(file);
     if (isMesh(format)) return meshField(source, path, file, format, written, unit, sites);
-    if (isRaster(format)) {
-      const raster = await placeRaster(file, format, sites.metresPerMapUnit);
-      return rasterField(source, path, raster, written, unit, sites);
-    }
+    if (isRaster(format)) return rasterField(source, path, file, format, written, unit, sites);
   }
   const records = await readTabulated(
     source,

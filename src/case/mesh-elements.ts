@@ -4,9 +4,9 @@ import { MOST_ELEMENTS, type MeshFile } from '../io/meshes/mesh-file.js';
 import { extentOf } from '../mesh/polygon.js';
 import { createUnstructured } from '../mesh/unstructured.js';
 import type { Case } from './case.js';
+import { fileReading } from './file-reading.js';
 import { cellMeans } from './mesh-field.js';
 import { readMask } from './mesh-mask.js';
-import { statedUnits } from './mesh-units.js';
 import type { Terrain } from './mesh.js';
 import type { Sites } from './sites.js';
 import { type Zones, withoutEmptyZones } from './zones.js';
@@ -25,9 +25,9 @@ export async function fileTerrain(
       cli && source.findFile(['mesh', 'cli'], cli),
     );
   }
-  const stated = statedUnits(source);
-  const metresPerUnit = stated.horizontal ?? given.metresPerUnit ?? 1;
-  const factor = stated.vertical ?? metresPerUnit;
+  const stated = fileReading(source, ['mesh'], source.settings.mesh, 'm');
+  const metresPerUnit = stated.lengthFactor ?? given.metresPerUnit ?? 1;
+  const factor = stated.factor ?? metresPerUnit;
   const [x, y] = [given.x, given.y].map((values) => values.map((value) => value * metresPerUnit));
   const levels = given.bed ?? (given.z && cellMeans(given.cells, given.z));
   const bed = levels?.map((level) => level * factor + stated.offset);

@@ -3,9 +3,9 @@ import { type Outline, describeCell } from '../mesh/mesh.js';
 import { extentOf } from '../mesh/polygon.js';
 import { scatteredInterpolator } from '../mesh/scattered.js';
 import type { Case, Path } from './case.js';
+import { fileReading } from './file-reading.js';
 import { type Sites, compareExtents } from './sites.js';
 import type { Tabulated } from './tabulated.js';
-import { unitFactor } from './units.js';
 
 /** The mean of each cell's corners. */
 export function cellMeans(cells: Outline['cells'], atNodes: Float64Array): Float64Array {
@@ -38,17 +38,20 @@ export async function meshField(
     const reason = `name a variable of ${file} with columns: { value: }; it has ${names.join(', ') || 'none'}`;
     throw source.error(path, reason);
   }
-  const scale = given.metresPerUnit ?? sites.metresPerMapUnit ?? 1;
-  const [x, y] = [given.x, given.y].map((values) => values.map((value) => value * scale));
-  const { unit: stated } = written;
-  const factor =
-    stated === undefined
-      ? (given.metresPerUnit ?? 1)
-      : source.within([...path, 'unit'], () => unitFactor(stated, unit));
-  const offset = source.amount([...path, 'offset'], written.offset ?? 0, unit);
+  const reading = fileReading(source, path, written, unit);
+  const scale = reading.lengthFactor ?? given.metresPerUnit ?? sites.metresPerMapUnit ?? 1;
+  const [x, y] = [given.x, given.y].map((values, axis) =>
+    values.map((value) => value * scale + reading.shift[axis]),
+  );
+  const { factor = isElevation ? scale : 1, offset, isGap } = reading;
+  const inCells = isElevation ? given.bed : undefined;
+  if (isGap && (inCells ?? atNodes).some(isGap))
+    throw source.error(
+      [...path, 'missing'],
+      `${file} has gaps, and a mesh needs a value everywhere`,
+    );
 
   const [centreX, centreY] = [x, y].map((values) => cellMeans(given.cells, values));
-  const inCells = isElevation ? given.bed : undefined;
   const own = sites.grid ? undefined : sites.outline?.();
   const coincides = (ours: Float64Array, theirs: Float64Array): boolean =>
     cellMeans(own!.cells, ours).every((at, cell) => Math.abs(at - theirs[cell]) < 1e-6);

@@ -5,8 +5,8 @@ import { coarsen, latticeExtent } from '../mesh/resample.js';
 import type { Written } from '../models/declare.js';
 import type { Case } from './case.js';
 import { readField } from './fields.js';
+import { fileReading } from './file-reading.js';
 import { readMask } from './mesh-mask.js';
-import { statedUnits } from './mesh-units.js';
 import type { Terrain } from './mesh.js';
 import { levelFactor, placeRaster, readPixels, windowOver } from './rasters.js';
 import { type Sites, compareExtents } from './sites.js';
@@ -53,8 +53,8 @@ export async function rasterTerrain(
   file: string,
   format: RasterFormat,
 ): Promise<Terrain> {
-  const stated = statedUnits(source);
-  const raster = await placeRaster(file, format, 1, stated.horizontal);
+  const stated = fileReading(source, ['mesh'], source.settings.mesh, 'm');
+  const raster = await placeRaster(file, format, 1, stated);
   const whole = latticeExtent(raster.lattice);
   const crop = { x: spanOf(source, 'x') ?? whole.x, y: spanOf(source, 'y') ?? whole.y };
   const window = windowOver(raster.lattice, crop);
@@ -71,7 +71,7 @@ export async function rasterTerrain(
       `a mesh needs from 2 to ${MOST_CELLS} cells, not ${cells.join(' by ')}; coarsen, x and y change that`,
     );
   }
-  const factor = stated.vertical ?? levelFactor(source, ['mesh'], raster);
+  const factor = stated.factor ?? levelFactor(source, ['mesh'], raster);
   const pixels = coarsen(await readPixels(raster, window), block);
   const keeps = (position: number): boolean => !Number.isNaN(pixels.values[position]);
   const { projection } = raster;

@@ -39,7 +39,7 @@ const regionSchema = z
 
 /** The keys that go with each way of giving a mesh, besides those that go with all. */
 const KEYS_WITH = {
-  file: ['x', 'y', 'coarsen', 'cli', 'unit', 'horizontalUnit', 'offset'],
+  file: ['x', 'y', 'coarsen', 'missing', 'cli', 'unit', 'lengthUnit', 'offset'],
   nodes: ['elements'],
   cells: ['x', 'y', 'width'],
 };
@@ -63,8 +63,12 @@ export const meshSchema = section({
   coarsen: count
     .optional()
     .describe("Join this many of a raster's pixels, each way, into one cell"),
+  missing: z
+    .union([z.number(), z.array(z.number())])
+    .optional()
+    .describe('Numbers that mark no data in a raster, besides its own'),
   unit: z.string().optional().describe("Unit of the file's elevations"),
-  horizontalUnit: z.string().optional().describe("Unit of the file's x and y"),
+  lengthUnit: z.string().optional().describe("Unit of the file's x and y"),
   offset: amount.optional().describe("Added to the file's elevations"),
   nodes: z.array(z.array(z.number()).min(2).max(3)).optional().describe('Each [x, y] or [x, y, z]'),
   elements: z

@@ -43,12 +43,9 @@ async function readTerrain(source: Case): Promise<Terrain> {
       `${file} is not a Gmsh, 2dm, SRH-2D or Selafin mesh, an ESRI ASCII grid or a GeoTIFF. For points, give a grid and bed: { file: }`,
     );
   }
-  const stray = (['x', 'y', 'coarsen'] as const).find((key) => mesh[key] !== undefined);
+  const stray = (['x', 'y', 'coarsen', 'missing'] as const).find((key) => mesh[key] !== undefined);
   if (stray)
-    throw source.error(
-      ['mesh', stray],
-      'only a raster can be cropped or coarsened; a mask trims any mesh',
-    );
+    throw source.error(['mesh', stray], 'this is only for a raster; a mask trims any mesh');
   return fileTerrain(source, file, format);
 }
 

@@ -11,9 +11,9 @@ import {
   pixelAt,
 } from '../mesh/resample.js';
 import type { Case, Path } from './case.js';
+import { type FileReading, fileReading } from './file-reading.js';
 import { type Sites, compareExtents } from './sites.js';
 import type { Tabulated } from './tabulated.js';
-import { unitFactor } from './units.js';
 
 /** A raster that a case names, with its lattice in metres. */
 export interface PlacedRaster extends Raster {
@@ -25,16 +25,26 @@ export async function placeRaster(
   file: string,
   format: RasterFormat,
   meshUnit = 1,
-  forcedUnit?: number,
+  { lengthFactor, shift = [0, 0], isGap }: Partial<FileReading> = {},
 ): Promise<PlacedRaster> {
   const raster = await openRaster(file, format);
-  const metresPerUnit = forcedUnit ?? raster.projection?.metresPerUnit ?? meshUnit;
+  const metresPerUnit = lengthFactor ?? raster.projection?.metresPerUnit ?? meshUnit;
   const { lattice } = raster;
   const [x, y, dx, dy] = [lattice.x, lattice.y, lattice.dx, lattice.dy].map(
     (length) => length * metresPerUnit,
   );
   const projection = { ...raster.projection, metresPerUnit };
-  return { ...raster, file, projection, lattice: { ...lattice, x, y, dx, dy } };
+  const read = async (window: Window): Promise<Float64Array> => {
+    const values = await raster.read(window);
+    return isGap ? values.map((value) => (isGap(value) ? NaN : value)) : values;
+  };
+  return {
+    ...raster,
+    file,
+    projection,
+    read,
+    lattice: { ...lattice, x: x + shift[0], y: y + shift[1], dx, dy },
+  };
 }
 
 /** The pixels whose centres lie within an extent, and `margin` more on each side. */
@@ -100,32 +110,27 @@ async function pixelsUnder(
 export async function rasterField(
   source: Case,
   path: Path,
-  raster: PlacedRaster,
+  file: string,
+  format: RasterFormat,
   written: Tabulated,
   unit: string,
   sites: Sites,
 ): Promise<Float64Array> {
+  const reading = fileReading(source, path, written, unit);
+  const raster = await placeRaster(file, format, sites.metresPerMapUnit, reading);
   const elsewhere =
     written.default === undefined
       ? undefined
       : source.amount([...path, 'default'], written.default, unit);
   const pixels = await pixelsUnder(source, path, raster, sites, elsewhere !== undefined);
-  const { unit: stated, missing = [] } = written;
-  let factor = 1;
-  if (stated !== undefined)
-    factor = source.within([...path, 'unit'], () => unitFactor(stated, unit));
-  else if (unit === 'm') factor = levelFactor(source, path, raster);
-  const offset = source.amount([...path, 'offset'], written.offset ?? 0, unit);
-  const gaps = new Set([missing].flat().flatMap((marker) => [+marker, Math.fround(+marker)]));
-  if (gaps.size > 0) pixels.values = pixels.values.map((value) => (gaps.has(value) ? NaN : value));
-
+  const factor = reading.factor ?? (unit === 'm' ? levelFactor(source, path, raster) : 1);
   const outline = sites.grid ? undefined : sites.outline?.();
   const { dx = 0, dy = 0 } = sites.grid ?? {};
   const values = sites.x.map((x, site) => {
     const mean = outline
       ? meanOverCell(pixels, outline, site)
       : meanOverRectangle(pixels, x, sites.y[site], dx, dy);
-    return Number.isNaN(mean) ? (elsewhere ?? NaN) : mean * factor + offset;
+    return Number.isNaN(mean) ? (elsewhere ?? NaN) : mean * factor + reading.offset;
   });
   const first = values.findIndex(Number.isNaN);
   if (first < 0) return values;

@@ -7,6 +7,16 @@ export interface ScatteredPoints {
   values: ArrayLike<number>;
 }
 
+/** So few points are the corners of a surface, and not samples that each stand for an area. */
+const FEWEST_SAMPLES = 8;
+/** Just over 45 degrees, so that the cone always holds an axis of a lattice. */
+const COSINE_OF_CONE = 0.7;
+/**
+ * How far a point's value holds outside, in gaps to its neighbours: to the corner of a grid's cell,
+ * or of a triangle, which can lie further from its centre than the next centre does.
+ */
+const REACH = { lattice: 0.75, irregular: 2 };
+
 /**
  * Interpolates linearly on the Delaunay triangles of scattered points. Just outside them, within
  * the points' own spacing, the nearest value holds; further out there is none.
@@ -23,6 +33,7 @@ export function scatteredInterpolator(
   x.forEach((_, point) => nearby.add(x[point], y[point]));
   nearby.finish();
   let inTriangle: ReturnType<typeof triangulate> | undefined;
+  let reach: number | undefined;
 
   return (absoluteX, absoluteY) => {
     const [atX, atY] = [absoluteX - originX, absoluteY - originY];
@@ -31,11 +42,17 @@ export function scatteredInterpolator(
     if (distance < 1e-8) return values[nearest];
     const inside = (inTriangle ??= triangulate(x, y, values))(atX, atY);
     if (inside !== undefined) return inside;
-    const gaps = nearby
-      .neighbors(x[nearest], y[nearest], 4)
-      .map((other) => Math.hypot(x[other] - x[nearest], y[other] - y[nearest]));
-    const isDense = x.length > 8;
-    return isDense && distance <= 0.75 * Math.max(...gaps) ? values[nearest] : undefined;
+    if (x.length <= FEWEST_SAMPLES) return undefined;
+    const gapTo = (other: number): number =>
+      Math.hypot(x[other] - x[nearest], y[other] - y[nearest]);
+    const isInward = (other: number): boolean =>
+      (x[other] - x[nearest]) * (x[nearest] - atX) + (y[other] - y[nearest]) * (y[nearest] - atY) >
+      COSINE_OF_CONE * gapTo(other) * distance;
+    // Long cells have their neighbours beside them, so the gap that counts is the one inward.
+    const inward = nearby.neighbors(x[nearest], y[nearest], 1, Infinity, isInward);
+    const gaps = [...inward, ...nearby.neighbors(x[nearest], y[nearest], 4)].map(gapTo);
+    reach ??= new Set(x).size * new Set(y).size <= 1.5 * x.length ? REACH.lattice : REACH.irregular;
+    return distance <= reach * Math.max(...gaps) ? values[nearest] : undefined;
   };
 }
 
