@@ -2,7 +2,8 @@
 # The gauge records are not shipped: docs/validation.md says where they are published.
 version: 1
 title: Waves over a submerged hill
-mesh: { x: [1.5, 15], cells: 540 }
+mesh: { x: [1.5, 15], cells: 270 }
+scheme: muscl # first order damps the waves, and the fitted hill then makes up for it
 bed: 0
 friction: { law: linear, rate: 0.2 }
 initial: { level: 0.3 }
@@ -47,10 +48,9 @@ observations:
     }
 controls:
   bed:
-    {
-      as: field,
-      spacing: 0.25,
-      bounds: [0, 0.27],
-      prior: { sigma: 1 mm },
-      smoothness: { slope: 1000 },
-    }
+    as: field
+    spacing: 0.25
+    bounds: [0, 0.27]
+    # Strong, because the 3,003 residuals are far from independent.
+    prior: { mean: 0, sigma: 0.5 mm }
+    smoothness: { slope: 10000 }

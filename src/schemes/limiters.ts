@@ -1,6 +1,6 @@
 import { type Side, largestAround } from '../mesh/largest-around.js';
 import { type FaceSet, type Mesh, separation, skewOf } from '../mesh/mesh.js';
-import type { Tensor } from '../tensor/tensor.js';
+import { TINY, type Tensor } from '../tensor/tensor.js';
 import type { Vector } from '../tensor/vector.js';
 import { minmod } from './minmod.js';
 
@@ -35,7 +35,7 @@ const smooth: Limiter = (field) => (face, side) => {
   const behind = slope.dot(separation(face)).mul(2).sub(ahead);
   // Along a contour both jumps vanish, though the field may still change towards a skewed face.
   const skew = slope.dot(skewOf(face));
-  const calm = face[side](field.negligible).add(skew.square());
+  const calm = face[side](field.negligible).add(skew.square()).add(TINY ** 0.6);
   const share = ahead
     .mul(behind)
     .add(calm)
