@@ -52,7 +52,7 @@ export async function lbfgsb(
 
   for (;;) {
     if (steepness() <= VANISHING_GRADIENT * firstSteepness) return finish(true, REASONS.flat);
-    const isExact = Math.abs(cost) <= EXACT_FIT * history[0];
+    const isExact = history[0] > 0 && Math.abs(cost) <= EXACT_FIT * history[0];
     if (isExact || hasSettled(WINDOW, WINDOW * tolerance)) return finish(true, REASONS.settled);
     if (history.length > maxIterations) return finish(false, REASONS.exhausted);
 

@@ -29,6 +29,12 @@ export function shift(source: Tensor, offset: number): Tensor {
   return define({ op: 'shift', size: source.size, args: [asNumber(source)], offset });
 }
 
+/** Applies a costly elementwise function ahead of any shift, so that neighbours share its result. */
+export function beforeShift(source: Tensor, apply: (values: Tensor) => Tensor): Tensor {
+  if (source.op !== 'shift') return apply(source);
+  return shift(beforeShift(source.args[0], apply), source.definition.offset!);
+}
+
 export function gather(source: Tensor, table: IndexTable): Tensor {
   const value = uniform(source);
   if (value.size === 1 && !table.hasGaps) return broadcast(value, table.length);

@@ -1,6 +1,6 @@
-import { where } from '../../tensor/ops.js';
+import { beforeShift, where } from '../../tensor/ops.js';
 import type { State } from '../../tensor/state.js';
-import { TINY, type Tensor } from '../../tensor/tensor.js';
+import type { Tensor } from '../../tensor/tensor.js';
 import { Vector } from '../../tensor/vector.js';
 
 export interface Constants {
@@ -34,8 +34,13 @@ export function atFace(water: Water, pick: (field: Tensor) => Tensor, normal: Ve
   return { depth: pick(water.depth), velocity: water.velocity.map(pick).inFrameOf(normal) };
 }
 
-export function fastestWave({ depth, velocity }: Water, { gravity }: Constants): Tensor {
-  return velocity.norm().add(depth.mul(gravity).add(TINY).sqrt());
+/** The wave speed, raised a hair so that its derivative stays moderate on a dry bed. */
+export function celerity(depth: Tensor, constants: Constants): Tensor {
+  return beforeShift(depth, (own) => own.add(constants.thinDepth).mul(constants.gravity).sqrt());
+}
+
+export function fastestWave({ depth, velocity }: Water, constants: Constants): Tensor {
+  return velocity.norm().add(celerity(depth, constants));
 }
 
 /** Zero in place of a negative value. Unlike `maximum`, it costs the adjoint next to nothing. */

@@ -1,6 +1,6 @@
-import { shift, where } from '../../../tensor/ops.js';
-import { TINY, type Tensor } from '../../../tensor/tensor.js';
-import type { Constants, Water } from '../water.js';
+import { where } from '../../../tensor/ops.js';
+import type { Tensor } from '../../../tensor/tensor.js';
+import { type Constants, type Water, celerity } from '../water.js';
 
 /**
  * What crosses a face, per unit length, in the frame of its normal. Each side's normal momentum
@@ -16,16 +16,10 @@ export interface FaceFlux {
 /** Nothing crosses a face with less water than this, in metres. */
 export const DRY_FACE = 1e-12;
 
-/** Where a face sees the depth of the next cell as it is, it shares that cell's root. */
-function celerityOf(depth: Tensor, gravity: Tensor): Tensor {
-  if (depth.op !== 'shift') return depth.mul(gravity).add(TINY).sqrt();
-  return shift(celerityOf(depth.args[0], gravity), depth.definition.offset!);
-}
-
 /** HLLC with the wave speeds of the DassFlow2D scheme notes, which need no special dry case. */
-export function hllcFlux(left: Water, right: Water, { gravity }: Constants): FaceFlux {
+export function hllcFlux(left: Water, right: Water, constants: Constants): FaceFlux {
   const [hL, hR, uL, uR] = [left.depth, right.depth, left.velocity.x, right.velocity.x];
-  const [cL, cR] = [hL, hR].map((h) => celerityOf(h, gravity));
+  const [cL, cR] = [hL, hR].map((h) => celerity(h, constants));
   const celerityJump = cL.sub(cR);
   const slowest = uL.sub(cL).minimum(uR.sub(cR).add(celerityJump));
   const fastest = uR.add(cR).maximum(uL.add(cL).add(celerityJump));
@@ -40,7 +34,7 @@ export function hllcFlux(left: Water, right: Water, { gravity }: Constants): Fac
 
   const mass = fromLeft.add(fromRight);
   const advected = fromLeft.mul(uL).add(fromRight.mul(uR));
-  const pressureJump = depthSum.mul(hR.sub(hL)).mul(gravity.mul(0.5));
+  const pressureJump = depthSum.mul(hR.sub(hL)).mul(constants.gravity.mul(0.5));
   return {
     mass,
     normalLeft: advected.add(rightShare.mul(pressureJump)),
