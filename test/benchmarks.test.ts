@@ -1,10 +1,8 @@
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { run, sensitivity } from '../src/index.js';
 import { G, channelDepth, orderOf, ritterDepth } from './exact.js';
-import { ROOT, largest, mean, relativeError, rms } from './helpers.js';
+import { caseFile, largest, mean, relativeError, rms } from './helpers.js';
 
-const caseFile = (name) => join(ROOT, 'cases', name, 'case.yaml');
 const runCase = (name, set = {}) => run(caseFile(name), { set, backend: 'wasm' });
 const at = ({ final }, quantity, x) => final[quantity][final.x.findIndex((centre) => centre >= x)];
 const volumeError = ({ summary }) =>
@@ -133,7 +131,7 @@ describe('the uniform sheet of Xia and Liang (2018)', () => {
     const history = [];
     const mesh = { x: [0, 5 * spacing], y: [0, 5 * spacing], cells: [5, 5] };
     for (let step = 0; step < 9; step++) {
-      const end = spacing / 2 / (steady * Math.hypot(u, v) + Math.sqrt(G * 0.001));
+      const end = spacing / 2 / (steady * Math.hypot(u, v) + Math.sqrt(G * 0.001001));
       const set = {
         mesh,
         outputs: {},

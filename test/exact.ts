@@ -29,3 +29,39 @@ export function noise(seed) {
   uniform();
   return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 }
+
+export function bisect(f, low, high) {
+  for (let i = 0; i < 200; i++) {
+    const middle = (low + high) / 2;
+    if (f(middle) > 0 === f(low) > 0) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The depth in the Riemann problem on a flat bed, as a function of x / t. */
+export function riemannDepth([hL, uL], [hR, uR], g) {
+  const change = (h, side) =>
+    h > side ? (h - side) * Math.sqrt((g * (h + side)) / (2 * h * side)) : 2 * (Math.sqrt(g * h) - Math.sqrt(g * side));
+  const h = bisect((trial) => change(trial, hL) + change(trial, hR) + uR - uL, 1e-6, 100);
+  const u = uL - change(h, hL);
+  // The right wave is the mirror image of a left one.
+  const leftWave = (speed, side, uSide, uMiddle) => {
+    if (h > side) return speed < (h * uMiddle - side * uSide) / (h - side) ? side : h;
+    return Math.min(side, Math.max(h, Math.max(uSide + 2 * Math.sqrt(g * side) - speed, 0) ** 2 / (9 * g)));
+  };
+  return (speed) => (speed < u ? leftWave(speed, hL, uL, u) : leftWave(-speed, hR, -uR, -u));
+}
+
+/** The bed under MacDonald's profile for q = 2 and n = 0.033, by Simpson's rule. */
+export function macDonaldBed(x) {
+  const slope = (at) => (0.033 * 2) ** 2 / macDonaldDepth(at) ** (10 / 3);
+  const energy = (at) => macDonaldDepth(at) + 2 / (G * macDonaldDepth(at) ** 2);
+  const width = (1000 - x) / 200;
+  let head = energy(1000);
+  for (let i = 0; i < 200; i++) {
+    const at = x + i * width;
+    head += (width * (slope(at) + 4 * slope(at + width / 2) + slope(at + width))) / 6;
+  }
+  return head - energy(x);
+}

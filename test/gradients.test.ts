@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Study } from '../src/index.js';
 import { orderOf } from './exact.js';
 import { largest, relativeError } from './helpers.js';
-import { triangles } from './meshes.js';
+import { SCHEMES, triangles } from './meshes.js';
 import { evenly } from './twin.js';
 
 const gauge = (quantity, at, times, value) => ({ quantity, at, data: { time: times, value: times.map(() => value) }, sigma: 0.1 });
@@ -59,8 +59,6 @@ const island = {
   observations: { shore: gauge('depth', [4.1, 2.6], evenly(0.5, 4, 8), 0.1), lee: gauge('v', [7, 4], evenly(1, 4, 4), 0.1) },
   controls: { 'friction.n': { as: 'field', spacing: 3 }, bed: { as: 'field' }, 'boundaries.left.discharge': {}, 'boundaries.right.level': {} },
 };
-
-const SCHEMES = ['hllc', { name: 'hllc', reconstruction: 'hydrostatic' }, 'muscl', { name: 'muscl', limiter: 'barth' }, { name: 'muscl', limiter: 'maximum-principle' }, 'aroe', 'hlls'];
 
 describe.each(['hllc', 'muscl', 'aroe', 'hlls'])('Taylor test of %s on a smooth flow', (scheme) => {
   test.each([[{ end: 20 }], [{ end: 20, step: 0.125 }]])('is of order 2 with time %j', async (time) => {

@@ -38,3 +38,6 @@ export const mean = (values) =>
   Array.from(values).reduce((total, value) => total + value, 0) / values.length;
 export const rms = (values) => Math.sqrt(mean(Array.from(values, (value) => value * value)));
 export const relativeError = (value, exact) => Math.abs(value / exact - 1);
+
+export const caseFile = (name) => join(ROOT, 'cases', name, 'case.yaml');
+export const studyFile = (name) => join(ROOT, 'calibration', name, 'case.yaml');

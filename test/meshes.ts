@@ -28,3 +28,14 @@ export function triangles([width, height], [columns, rows], { jitter = 0.15, ori
   };
   return { nodes, elements, boundaries };
 }
+
+/** Every scheme, with every option that changes its method. */
+export const SCHEMES = [
+  'hllc',
+  { name: 'hllc', reconstruction: 'hydrostatic' },
+  'muscl',
+  { name: 'muscl', limiter: 'barth' },
+  { name: 'muscl', limiter: 'maximum-principle' },
+  'aroe',
+  'hlls',
+];

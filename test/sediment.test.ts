@@ -43,10 +43,10 @@ test('the bed sinks evenly in the exact solution of Berthon et al. (2012), throu
   const [speed, coefficient, end] = ['(x + 1)^(1/3)', 0.005, 7];
   const exactBed = (x) => 1 - (x + 1) ** (2 / 3) / (2 * G) - (x + 1) ** (-1 / 3) - coefficient * end;
   const errors = [];
-  for (const cells of [100, 200, 400]) {
+  for (const cells of [200, 400, 800]) {
     const { final } = await run(
       {
-        mesh: { x: [0, 15], cells },
+        mesh: { x: [0, 30], cells },
         bed: `1 - (${speed})^2 / (2 * ${G}) - 1 / ${speed}`,
         initial: { depth: `1 / ${speed}`, discharge: 1 },
         boundaries: { left: { discharge: 1, bedload: coefficient * 2650 }, right: 'open' },
@@ -55,7 +55,8 @@ test('the bed sinks evenly in the exact solution of Berthon et al. (2012), throu
       },
       options,
     );
-    errors.push(mean(final.bed.map((bed, i) => Math.abs(bed - exactBed(final.x[i])))));
+    // A supercritical outlet sends bed waves upstream, so it is kept far from the reach compared.
+    errors.push(mean(final.bed.slice(0, cells / 2).map((bed, i) => Math.abs(bed - exactBed(final.x[i])))));
   }
   expect(errors[2]).toBeLessThan(0.03 * coefficient * end);
   expect(orderOf(errors)).toBeGreaterThan(0.8);

@@ -2,7 +2,7 @@ import { isElementwise } from './elementwise.js';
 import { dependents, topologicalOrder } from './graph.js';
 import { type ScatterPart, addN, gather, scatter, shift, take, where } from './ops.js';
 import { PARTIALS } from './partials.js';
-import { type Tensor, broadcast, tensor } from './tensor.js';
+import { type Tensor, broadcast } from './tensor.js';
 
 function isDifferentiable({ op }: Tensor): boolean {
   return isElementwise(op) ? op in PARTIALS : op !== 'findInterval';
@@ -54,7 +54,7 @@ function pushForward(node: Tensor, changes: (Tensor | undefined)[]): Tensor | un
     case 'sum':
       return first?.sum();
     case 'take':
-      return first && take(first, node.args[1]);
+      return first && take(first, node.args[1], node.args[2]);
     case 'max': {
       const { mask, count } = winners(node);
       return first && where(mask, first, 0).sum().div(count);
@@ -109,7 +109,7 @@ function addContributions(contributions: Contribution[], size: number): Tensor {
 
 function pullBack(node: Tensor, change: Tensor, wanted: boolean[]): (Contribution | undefined)[] {
   const { offset = 0, tables = [], custom } = node.definition;
-  const [source, position] = node.args;
+  const [source, position, positions] = node.args;
   switch (node.op) {
     case 'custom':
       if (!custom?.adjoint) throw new Error('This op has no reverse-mode rule');
@@ -122,11 +122,8 @@ function pullBack(node: Tensor, change: Tensor, wanted: boolean[]): (Contributio
       return [{ values: change, table: tables[0] }];
     case 'sum':
       return [broadcast(change, source.size)];
-    case 'take': {
-      if (!wanted[0]) return [];
-      const positions = tensor(Array.from({ length: source.size }, (_, i) => i));
+    case 'take':
       return [where(positions.equal(position), change, 0)];
-    }
     case 'max': {
       const { mask, count } = winners(node);
       return [where(mask, change.div(count), 0)];

@@ -81,19 +81,25 @@ export function concat(parts: readonly Tensor[]): Tensor {
 }
 
 /** The element at a position that is only known at run time. */
-export function take(source: Tensor, position: Tensor): Tensor {
+export function take(source: Tensor, position: Tensor, positions: Tensor): Tensor {
   const value = uniform(source);
-  return value.size === 1 ? value : define({ op: 'take', size: 1, args: [source, position] });
+  if (value.size === 1) return value;
+  // The third argument lists the positions, which the adjoint compares with the one taken.
+  return define({ op: 'take', size: 1, args: [source, position, positions] });
 }
+
+const positionsOf = new WeakMap<Tensor, Tensor>();
 
 /** Straight lines through (knots, values) at one point, held constant beyond the ends. */
 export function interpolate(knots: Tensor, values: Tensor, at: Tensor): Tensor {
   if (knots.size === 1) return values;
   const low = define({ op: 'findInterval', size: 1, args: [knots, at] });
-  const high = low.add(1);
-  const share = at.sub(take(knots, low)).div(take(knots, high).sub(take(knots, low)));
+  if (!positionsOf.has(knots)) positionsOf.set(knots, tensor(Array.from({ length: knots.size }, (_, i) => i)));
+  const positions = positionsOf.get(knots)!;
+  const [[from, to], [first, second]] = [knots, values].map((list) => [low, low.add(1)].map((at) => take(list, at, positions)));
+  const share = at.sub(from).div(to.sub(from));
   const held = where(share.less(0), 0, where(share.greater(1), 1, share));
-  return take(values, low).add(take(values, high).sub(take(values, low)).mul(held));
+  return first.add(second.sub(first).mul(held));
 }
 
 /** One weighted sum of source elements for each row: interpolation, averaging, differences. */

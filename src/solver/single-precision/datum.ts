@@ -87,7 +87,7 @@ function follow(
     case 'take': {
       if (!isFixed[0]) return undefined;
       const datum = args[0].min().stopGradient();
-      return { datum, rest: take(args[0].sub(datum), args[1]) };
+      return { datum, rest: take(args[0].sub(datum), args[1], args[2]) };
     }
     default:
       return undefined;

@@ -47,7 +47,7 @@ export function needsWhole(node: Tensor, position: number): boolean {
   const arg = node.args[position];
   if (isReduction(arg) || arg.op === 'scatter') return true;
   if (isElementwise(node.op)) return arg.size !== node.size;
-  if (node.op === 'take' || node.op === 'findInterval') return position === 0;
+  if (node.op === 'take' || node.op === 'findInterval') return position !== 1;
   return !isReduction(node);
 }
 
