@@ -4,7 +4,7 @@ import { where } from '../../../tensor/ops.js';
 import { TINY, type Tensor } from '../../../tensor/tensor.js';
 import { isZero } from '../../../tensor/vector.js';
 import type { Sides } from '../reconstruction/sides.js';
-import { type Constants, type Water, ramp, safeDepth, shallowness } from '../water.js';
+import { type Constants, type Water, nonNegative, ramp, safeDepth, shallowness } from '../water.js';
 import { type FaceFlux, upwind } from './hllc.js';
 
 /** The linearised problem at a face. Index 0 is the wave u - c, and 1 the wave u + c. */
@@ -89,10 +89,13 @@ export function hlls(entropyFix: boolean): LeftGoing {
     const fastest = (entropyFix ? roeSpeeds[1].maximum(rightSpeeds[1]) : roeSpeeds[1]).maximum(0);
     // The standing jump in depth has a pole at critical flow; it cannot exceed the depths themselves.
     const determinant = roeSpeeds[0].mul(roeSpeeds[1]);
-    const standing = source
-      .mul(determinant)
-      .div(determinant.square().add(TINY ** 0.5))
-      .neg();
+    let standing = source.mul(determinant).div(determinant.square().add(TINY ** 0.5)).neg();
+    // Nor may it hold a jump from subcritical to supercritical: one side must become critical.
+    for (const k of entropyFix ? [0, 1] : []) {
+      const gap = nonNegative(leftSpeeds[k].neg().minimum(rightSpeeds[k]));
+      const fan = where(gap.greater(0), rightSpeeds[k].sub(leftSpeeds[k]), 1);
+      standing = standing.mul(gap.div(fan).mul(-2).add(1));
+    }
     const bound = depthJump
       .abs()
       .mul(2)
