@@ -249,9 +249,11 @@ describe('twin experiments', () => {
     const controls = { 'boundaries.left.discharge': { as: 'series', spacing: '15 min', bounds: [0.1, 10], smoothness: { curvature: 1e10 } } };
     const { summary, fields } = await calibrate({ ...withInflow({ discharge: 1 }, '6 h'), observations, controls }, options);
     const { time, value } = fields['boundaries.left.discharge'];
-    console.log('LOG hydrograph', rms(value.map((found, i) => found - hydrograph(time[i]))), summary.optimiser.iterations);
+    // What enters in the last half hour has not yet reached the gauge.
+    const errors = value.map((found, i) => found - hydrograph(time[i])).filter((_, i) => time[i] <= 19800);
+    console.log('LOG hydrograph', rms(errors));
     expect(summary.status).toBe('converged');
-    expect(rms(value.map((found, i) => found - hydrograph(time[i])))).toBeLessThan(0.02);
+    expect(rms(errors)).toBeLessThan(0.02);
   });
 
   const storms = '(6 * exp(-((t / 3600 - 8) / 3)^2) + 9 * exp(-((t / 3600 - 40) / 4)^2)) / 3.6e6';
