@@ -42,13 +42,18 @@ export function bisect(f, low, high) {
 /** The depth in the Riemann problem on a flat bed, as a function of x / t. */
 export function riemannDepth([hL, uL], [hR, uR], g) {
   const change = (h, side) =>
-    h > side ? (h - side) * Math.sqrt((g * (h + side)) / (2 * h * side)) : 2 * (Math.sqrt(g * h) - Math.sqrt(g * side));
+    h > side
+      ? (h - side) * Math.sqrt((g * (h + side)) / (2 * h * side))
+      : 2 * (Math.sqrt(g * h) - Math.sqrt(g * side));
   const h = bisect((trial) => change(trial, hL) + change(trial, hR) + uR - uL, 1e-6, 100);
   const u = uL - change(h, hL);
   // The right wave is the mirror image of a left one.
   const leftWave = (speed, side, uSide, uMiddle) => {
     if (h > side) return speed < (h * uMiddle - side * uSide) / (h - side) ? side : h;
-    return Math.min(side, Math.max(h, Math.max(uSide + 2 * Math.sqrt(g * side) - speed, 0) ** 2 / (9 * g)));
+    return Math.min(
+      side,
+      Math.max(h, Math.max(uSide + 2 * Math.sqrt(g * side) - speed, 0) ** 2 / (9 * g)),
+    );
   };
   return (speed) => (speed < u ? leftWave(speed, hL, uL, u) : leftWave(-speed, hR, -uR, -u));
 }

@@ -1,17 +1,22 @@
 import { noise } from './exact.js';
 
 /** Irregular triangles on a rectangle, with sides named as a grid's are. */
-export function triangles([width, height], [columns, rows], { jitter = 0.15, origin = [0, 0], mixed = false } = {}) {
+export function triangles(
+  [width, height],
+  [columns, rows],
+  { jitter = 0.15, origin = [0, 0], mixed = false } = {},
+) {
   const random = noise(7);
   const shake = (index, count) => (index > 0 && index < count ? Math.tanh(random()) * jitter : 0);
   const nodes = [];
   const elements = [];
   for (let row = 0; row <= rows; row++) {
     for (let column = 0; column <= columns; column++) {
-      const node = nodes.push([
-        origin[0] + ((column + shake(column, columns)) * width) / columns,
-        origin[1] + ((row + shake(row, rows)) * height) / rows,
-      ]) - 1;
+      const node =
+        nodes.push([
+          origin[0] + ((column + shake(column, columns)) * width) / columns,
+          origin[1] + ((row + shake(row, rows)) * height) / rows,
+        ]) - 1;
       if (row === rows || column === columns) continue;
       const [a, b, c, d] = [node, node + 1, node + columns + 2, node + columns + 1];
       if (mixed && column % 3 === 0) elements.push([a, b, c, d]);

@@ -29,7 +29,13 @@ function gaussNewton(residualsOf, box, fails = () => false) {
   const [x, direction] = [input(box.start.length), input(box.start.length)];
   const residuals = residualsOf(x);
   const tangent = jvp([residuals], [x], [direction]);
-  const column = async (at, k) => (await evaluate(tangent, [[x, at], [direction, at.map((_, i) => +(i === k))]]))[0];
+  const column = async (at, k) =>
+    (
+      await evaluate(tangent, [
+        [x, at],
+        [direction, at.map((_, i) => +(i === k))],
+      ])
+    )[0];
   const problem = {
     residuals: async (at) => (fails(at) ? undefined : (await evaluate([residuals], [[x, at]]))[0]),
     jacobian: (at) => Promise.all([...at.keys()].map((k) => column(at, k))),
@@ -46,16 +52,59 @@ const halfSquares = (residuals) => (x) => residuals(x).square().sum().mul(0.5);
 
 describe('L-BFGS-B on the bounded problems of Hock and Schittkowski (1981)', () => {
   const wood = ([a, b, c, d]) =>
-    b.sub(a.square()).square().mul(100).add(a.sub(1).square()).add(d.sub(c.square()).square().mul(90)).add(c.sub(1).square())
-      .add(b.sub(1).square().add(d.sub(1).square()).mul(10.1)).add(b.sub(1).mul(d.sub(1)).mul(19.8));
-  const logs = (x) => x.sub(2).log().square().add(x.neg().add(10).log().square()).sum().sub(x.log().sum().mul(0.2).exp());
+    b
+      .sub(a.square())
+      .square()
+      .mul(100)
+      .add(a.sub(1).square())
+      .add(d.sub(c.square()).square().mul(90))
+      .add(c.sub(1).square())
+      .add(b.sub(1).square().add(d.sub(1).square()).mul(10.1))
+      .add(b.sub(1).mul(d.sub(1)).mul(19.8));
+  const logs = (x) =>
+    x
+      .sub(2)
+      .log()
+      .square()
+      .add(x.neg().add(10).log().square())
+      .sum()
+      .sub(x.log().sum().mul(0.2).exp());
   test.each([
     [1, halfSquares(rosenbrock), boxOf([-2, 1], [-Infinity, -1.5]), [1, 1]],
-    [3, (x) => parts(x)[1].add(parts(x)[1].sub(parts(x)[0]).square().mul(1e-5)), boxOf([10, 1], [-Infinity, 0]), [0, 0]],
-    [4, (x) => parts(x)[0].add(1).pow(3).div(3).add(parts(x)[1]), boxOf([1.125, 0.125], [1, 0]), [1, 0]],
-    [5, (x) => x.sum().sin().add(parts(x)[0].sub(parts(x)[1]).square()).add(x.mul(tensor([-1.5, 2.5])).sum()), boxOf([0, 0], [-1.5, -3], [4, 3]), [0.5 - Math.PI / 3, -0.5 - Math.PI / 3]],
+    [
+      3,
+      (x) => parts(x)[1].add(parts(x)[1].sub(parts(x)[0]).square().mul(1e-5)),
+      boxOf([10, 1], [-Infinity, 0]),
+      [0, 0],
+    ],
+    [
+      4,
+      (x) => parts(x)[0].add(1).pow(3).div(3).add(parts(x)[1]),
+      boxOf([1.125, 0.125], [1, 0]),
+      [1, 0],
+    ],
+    [
+      5,
+      (x) =>
+        x
+          .sum()
+          .sin()
+          .add(parts(x)[0].sub(parts(x)[1]).square())
+          .add(x.mul(tensor([-1.5, 2.5])).sum()),
+      boxOf([0, 0], [-1.5, -3], [4, 3]),
+      [0.5 - Math.PI / 3, -0.5 - Math.PI / 3],
+    ],
     [38, (x) => wood(parts(x)), boxOf([-3, -1, -3, -1], -10, 10), [1, 1, 1, 1]],
-    [45, (x) => parts(x).reduce((a, b) => a.mul(b)).div(-120).add(2), boxOf([1, 2, 2, 2, 2], 0, [1, 2, 3, 4, 5]), [1, 2, 3, 4, 5]],
+    [
+      45,
+      (x) =>
+        parts(x)
+          .reduce((a, b) => a.mul(b))
+          .div(-120)
+          .add(2),
+      boxOf([1, 2, 2, 2, 2], 0, [1, 2, 3, 4, 5]),
+      [1, 2, 3, 4, 5],
+    ],
     [110, logs, boxOf(Array(10).fill(9), 2.001, 9.999), Array(10).fill(9.35026583)],
   ])('problem %d', async (_, cost, box, solution) => {
     const { x, converged } = await quasiNewton(cost, box);
@@ -66,7 +115,13 @@ describe('L-BFGS-B on the bounded problems of Hock and Schittkowski (1981)', () 
   test('a string under an obstacle, in 300 variables, takes its exact shape', async () => {
     // -u'' = 1 with u <= 0.08 touches the obstacle at x = 0.4.
     const [count, h] = [299, 1 / 300];
-    const energy = (u) => u.square().sub(u.mul(shift(u, 1))).div(h).sub(u.mul(h)).sum();
+    const energy = (u) =>
+      u
+        .square()
+        .sub(u.mul(shift(u, 1)))
+        .div(h)
+        .sub(u.mul(h))
+        .sum();
     const { x } = await quasiNewton(energy, boxOf(Array(count).fill(0), -Infinity, 0.08));
     const exact = (at) => 0.08 - Math.max(0.4 - Math.min(at, 1 - at), 0) ** 2 / 2;
     expect(largest(x.map((value, i) => value - exact((i + 1) * h)))).toBeLessThan(1e-5);
@@ -90,25 +145,47 @@ describe.each([
   test('backs off from points where the model fails', async () => {
     let failures = 0;
     const fails = ([value]) => value > 0.11 && ++failures;
-    const { x, converged } = await solve((v) => v.mul(20).exp().sub(Math.exp(2)), boxOf([0]), fails);
+    const { x, converged } = await solve(
+      (v) => v.mul(20).exp().sub(Math.exp(2)),
+      boxOf([0]),
+      fails,
+    );
     expect(failures).toBeGreaterThan(0);
     expect([converged, ...x]).toEqual([true, expect.closeTo(0.1, 7)]);
   });
 
   test('says so when failures bar the way', async () => {
-    const { x, converged } = await solve((v) => v.sub(1), boxOf([0]), ([value]) => value > 0.5);
+    const { x, converged } = await solve(
+      (v) => v.sub(1),
+      boxOf([0]),
+      ([value]) => value > 0.5,
+    );
     expect([converged, ...x]).toEqual([false, expect.closeTo(0.5, 2)]);
   });
 
   test('meets the optimality conditions of random bounded least squares', async () => {
-    const numbers = (length) => fc.array(fc.integer({ min: -9, max: 9 }), { minLength: length, maxLength: length });
+    const numbers = (length) =>
+      fc.array(fc.integer({ min: -9, max: 9 }), { minLength: length, maxLength: length });
     const property = fc.asyncProperty(numbers(20), numbers(4), async (entries, targets) => {
       const rows = targets.map((_, row) => tensor(entries.slice(5 * row, 5 * row + 5)));
-      const residuals = (v) => concat([...rows.map((row, i) => row.mul(v).sum().sub(3 * targets[i])), v]);
+      const residuals = (v) =>
+        concat([
+          ...rows.map((row, i) =>
+            row
+              .mul(v)
+              .sum()
+              .sub(3 * targets[i]),
+          ),
+          v,
+        ]);
       const { x } = await solve(residuals, boxOf([0, 0, 0, 0, 0], -1, 1));
       const v = input(5);
-      const [gradient] = await evaluate(vjp([halfSquares(residuals)(v)], [v], [scalar(1)]), [[v, x]]);
-      expect(largest(x.map((value, i) => Math.min(Math.max(value - gradient[i], -1), 1) - value))).toBeLessThan(1e-3);
+      const [gradient] = await evaluate(vjp([halfSquares(residuals)(v)], [v], [scalar(1)]), [
+        [v, x],
+      ]);
+      expect(
+        largest(x.map((value, i) => Math.min(Math.max(value - gradient[i], -1), 1) - value)),
+      ).toBeLessThan(1e-3);
     });
     await fc.assert(property, { seed: 2, numRuns: 25 });
   });

@@ -5,7 +5,10 @@ import { noise } from './exact.js';
 export async function observe(truth, observations, { seed = 0, options = {} } = {}) {
   const blank = (data) => ({ ...data, value: Object.values(data)[0].map(() => 0) });
   const templates = Object.fromEntries(
-    Object.entries(observations).map(([name, each]) => [name, { ...each, data: each.data ? blank(each.data) : { value: [0] } }]),
+    Object.entries(observations).map(([name, each]) => [
+      name,
+      { ...each, data: each.data ? blank(each.data) : { value: [0] } },
+    ]),
   );
   const { fit } = await run({ ...truth, observations: templates }, options);
   const random = seed ? noise(seed) : () => 0;
@@ -16,4 +19,5 @@ export async function observe(truth, observations, { seed = 0, options = {} } = 
   return templates;
 }
 
-export const evenly = (first, last, count) => Array.from({ length: count }, (_, i) => first + ((last - first) * i) / (count - 1));
+export const evenly = (first, last, count) =>
+  Array.from({ length: count }, (_, i) => first + ((last - first) * i) / (count - 1));

@@ -4,6 +4,9 @@ import { type Document, type LineCounter, isMap, isNode, isScalar, isSeq } from 
 import { InputError } from '../errors.js';
 import { PLAIN_NUMBER } from '../io/cells.js';
 import { readText } from '../io/files.js';
+import { MODELS } from '../models/index.js';
+import type { Model } from '../models/model.js';
+import { shallowWater } from '../models/shallow-water/index.js';
 import { type Epoch, secondsFrom, writtenDate } from './calendar.js';
 import { LARGEST_CASE, parseYaml } from './document.js';
 import { evaluateExpression } from './expression.js';
@@ -45,6 +48,7 @@ export class Case {
     written: unknown,
     private readonly options: LoadOptions = {},
     readonly origin?: Origin,
+    readonly model: Model = shallowWater,
   ) {
     let data = written;
     const replace = (path: Path, value: unknown): void => {
@@ -64,18 +68,28 @@ export class Case {
     this.startDate = this.within(['time', 'start'], () => writtenDate(this.settings.time.start));
   }
 
+  /** Loads the model that the case names, and checks the case against it. */
+  static async open(data: unknown, options: LoadOptions = {}, origin?: Origin): Promise<Case> {
+    const name = options.set?.model ?? valueAt(data, ['model']);
+    if (typeof name !== 'string') return new Case(data, options, origin);
+    if (Object.hasOwn(MODELS, name)) return new Case(data, options, origin, await MODELS[name]());
+    const reason = `model: there is no "${name}"; use ${Object.keys(MODELS).join(', ')}`;
+    throw new InputError(reason, { file: origin?.file, line: lineOf(origin, ['model']) });
+  }
+
   static async load(file: string, options?: LoadOptions): Promise<Case> {
     const { document, lines, data } = parseYaml(await readText(file, LARGEST_CASE), file);
     if (data === null) throw new InputError('the file is empty', { file });
     if (!isMap(document.contents))
       throw new InputError('a case must be a map of keys, such as mesh and time', { file });
-    return new Case(data, options, { file, document, lines });
+    return Case.open(data, options, { file, document, lines });
   }
 
   /** Numbers in quotes are taken for numbers wherever text will not do. */
   private checked(written: unknown): [CaseSettings, CaseData] {
+    const schema = caseSchema(this.model);
     for (let data = written, mended = 0; ; mended++) {
-      const result = caseSchema.safeParse(data);
+      const result = schema.safeParse(data);
       if (result.success) return [result.data, data as CaseData];
       const { path, reason } = chiefComplaint(result.error.issues, data);
       const given = valueAt(data, path);
@@ -105,7 +119,7 @@ export class Case {
         startsWith(path, place) || (startsWith(place, path) && !this.origin?.document.hasIn(path)),
     );
     if (isReplaced) return new InputError(`${text} (from --set)`, { file: this.origin?.file });
-    return new InputError(text, { file: this.origin?.file, line: this.lineOf(path) });
+    return new InputError(text, { file: this.origin?.file, line: lineOf(this.origin, path) });
   }
 
   /** Runs `read`, and points any error that has no place of its own at `path`. */
@@ -161,22 +175,20 @@ export class Case {
     this.files.set(path.join('.'), { path, found });
     return found;
   }
+}
 
-  /** The line of the deepest part of `path` that the file has. */
-  private lineOf(path: Path): number | undefined {
-    let node: unknown = this.origin?.document.contents;
-    let marker = node;
-    for (const key of path) {
-      const entry = isMap(node)
-        ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === String(key))
-        : undefined;
-      node = isSeq(node) ? node.items[Number(key)] : entry?.value;
-      marker = entry?.key ?? node ?? marker;
-    }
-    return isNode(marker) && marker.range
-      ? this.origin?.lines.linePos(marker.range[0]).line
+/** The line of the deepest part of `path` that the file has. */
+function lineOf(origin: Origin | undefined, path: Path): number | undefined {
+  let node: unknown = origin?.document.contents;
+  let marker = node;
+  for (const key of path) {
+    const entry = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === String(key))
       : undefined;
+    node = isSeq(node) ? node.items[Number(key)] : entry?.value;
+    marker = entry?.key ?? node ?? marker;
   }
+  return isNode(marker) && marker.range ? origin?.lines.linePos(marker.range[0]).line : undefined;
 }
 
 function isQuotedNumber(value: unknown): boolean {

@@ -7,7 +7,8 @@ import {
   readingShape,
 } from '../models/reading.js';
 import { section } from '../models/section.js';
-import { shallowWaterShape } from '../models/shallow-water/settings.js';
+import type { Model } from '../models/model.js';
+import type { shallowWaterShape } from '../models/shallow-water/settings.js';
 import { meshSchema, zonesSchema } from './mesh-schema.js';
 
 const timeOptions = section({
@@ -142,12 +143,12 @@ const optimiserSchema = section({
     .describe('Stop when the cost falls by less than this share'),
 });
 
-export const caseSchema = section({
+const commonShape = {
   version: z.literal(1, { error: 'this release reads version 1 of the case format' }).default(1),
   title: z.string().optional(),
+  model: z.string().optional().describe('The system of equations; shallow-water by default'),
   mesh: meshSchema,
   zones: zonesSchema,
-  ...shallowWaterShape,
   time: timeSchema,
   observations: z.record(z.string(), observationSchema).default({}),
   outputs: z
@@ -163,11 +164,23 @@ export const caseSchema = section({
     .describe('By the path of any physical value of the case'),
   snapshots: snapshotsSchema.optional().describe('Fields for QGIS or ParaView'),
   optimiser: optimiserSchema.prefault({}),
-});
+};
+
+/** The keys of a case with a given model. */
+export function caseSchema(model: Model): z.ZodType<CaseSettings> {
+  return section({ ...commonShape, ...model.shape }) as z.ZodType<CaseSettings>;
+}
+
+type Common = z.ZodObject<typeof commonShape>;
 
 /** A case as it is written, in YAML or in a program. */
-export type CaseData = z.input<typeof caseSchema>;
-export type CaseSettings = z.output<typeof caseSchema>;
+export type CaseData = z.input<Common> &
+  (z.input<z.ZodObject<typeof shallowWaterShape>> | { model: string; [key: string]: unknown });
+/** The model's own keys are known to the model alone, except that grids look for periodic sides. */
+export type CaseSettings = z.output<Common> & { boundaries: Record<string, unknown> } & Record<
+    string,
+    unknown
+  >;
 export type ObservationSettings = z.output<typeof observationSchema>;
 export type PlaceSettings = z.output<z.ZodObject<typeof placeShape>>;
 export type ControlSettings = z.output<typeof controlSchema>;

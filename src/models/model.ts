@@ -1,9 +1,10 @@
+import type { z } from 'zod';
 import type { Mesh } from '../mesh/mesh.js';
 import type { ScatterPart } from '../tensor/ops.js';
 import type { State } from '../tensor/state.js';
 import type { Tensor } from '../tensor/tensor.js';
 import type { Vector } from '../tensor/vector.js';
-import type { Declaration } from './declare.js';
+import type { Bound, Declaration } from './declare.js';
 
 /** Something that can be observed or written out. It is computed cell by cell. */
 export interface Quantity extends Pick<Declaration, 'unit' | 'unitPerWidth' | 'unitInChannel'> {
@@ -62,4 +63,11 @@ export interface ModelContext {
   mesh: Mesh;
   /** An error that points at a place in the case. */
   error(path: readonly string[], reason: string): Error;
+  warn(message: string): void;
+}
+
+/** A system of equations: the keys that it adds to a case, and how it is set up from them. */
+export interface Model<Shape extends z.ZodRawShape = z.ZodRawShape> {
+  shape: Shape;
+  build(settings: Bound<z.output<z.ZodObject<Shape>>>, context: ModelContext): System;
 }

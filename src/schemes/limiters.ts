@@ -35,7 +35,9 @@ const smooth: Limiter = (field) => (face, side) => {
   const behind = slope.dot(separation(face)).mul(2).sub(ahead);
   // Along a contour both jumps vanish, though the field may still change towards a skewed face.
   const skew = slope.dot(skewOf(face));
-  const calm = face[side](field.negligible).add(skew.square()).add(TINY ** 0.6);
+  const calm = face[side](field.negligible)
+    .add(skew.square())
+    .add(TINY ** 0.6);
   const share = ahead
     .mul(behind)
     .add(calm)

@@ -1,6 +1,7 @@
 import { loadBackend } from '../backends/index.js';
 import { Case } from '../case/case.js';
 import { type Terrain, readMesh } from '../case/mesh.js';
+import { valueAt } from '../case/paths.js';
 import type { Surroundings } from '../case/samples.js';
 import type { CaseData } from '../case/schema.js';
 import { readSnapshotTimes } from '../case/snapshots.js';
@@ -8,8 +9,6 @@ import { readTiming } from '../case/timing.js';
 import { type Zones, readZones } from '../case/zones.js';
 import { renumberingOf } from '../mesh/renumbering.js';
 import { Physical } from '../models/declare.js';
-import { shallowWater } from '../models/shallow-water/index.js';
-import { shallowWaterShape } from '../models/shallow-water/settings.js';
 import type { Engine } from '../solver/stepper.js';
 import { type State, mapValues } from '../tensor/state.js';
 import { Binder } from './bind.js';
@@ -46,7 +45,7 @@ const DEFAULT_MEMORY = 512e6;
 export async function buildProblem(input: CaseInput, options: StudyOptions): Promise<Problem> {
   const startedAt = performance.now();
   const source =
-    typeof input === 'string' ? await Case.load(input, options) : new Case(input, options);
+    typeof input === 'string' ? await Case.load(input, options) : await Case.open(input, options);
   const warnings: string[] = [];
   const warn = (message: string): void => {
     if (warnings.includes(message)) return;
@@ -61,19 +60,18 @@ export async function buildProblem(input: CaseInput, options: StudyOptions): Pro
   const renumbering = renumberingOf(mesh);
 
   const binder = new Binder(surroundings, zones, renumbering.toSolver, Boolean(options.maps));
-  const physics = mapValues(
-    shallowWaterShape,
-    (_, key) => source.settings[key as keyof typeof shallowWaterShape],
-  );
-  if (source.data.bed === undefined && terrain.bed) {
-    physics.bed = new Physical('field', source.settings.bed.declaration, terrain.bed);
+  const physics = mapValues(source.model.shape, (_, key) => source.settings[key]);
+  if (
+    terrain.bed &&
+    physics.bed instanceof Physical &&
+    valueAt(source.data, ['bed']) === undefined
+  ) {
+    physics.bed = new Physical('field', physics.bed.declaration, terrain.bed);
   }
-  const settings = await binder.bind(
-    physics as Pick<typeof source.settings, keyof typeof shallowWaterShape>,
-  );
-  const system = shallowWater(settings, {
+  const system = source.model.build(await binder.bind(physics), {
     mesh: renumbering.solverMesh,
     error: (path, reason) => source.error(path, reason),
+    warn,
   });
   const observations = await readObservations(surroundings, system);
 

@@ -94,9 +94,12 @@ const positionsOf = new WeakMap<Tensor, Tensor>();
 export function interpolate(knots: Tensor, values: Tensor, at: Tensor): Tensor {
   if (knots.size === 1) return values;
   const low = define({ op: 'findInterval', size: 1, args: [knots, at] });
-  if (!positionsOf.has(knots)) positionsOf.set(knots, tensor(Array.from({ length: knots.size }, (_, i) => i)));
+  if (!positionsOf.has(knots))
+    positionsOf.set(knots, tensor(Array.from({ length: knots.size }, (_, i) => i)));
   const positions = positionsOf.get(knots)!;
-  const [[from, to], [first, second]] = [knots, values].map((list) => [low, low.add(1)].map((at) => take(list, at, positions)));
+  const [[from, to], [first, second]] = [knots, values].map((list) =>
+    [low, low.add(1)].map((at) => take(list, at, positions)),
+  );
   const share = at.sub(from).div(to.sub(from));
   const held = where(share.less(0), 0, where(share.greater(1), 1, share));
   return first.add(second.sub(first).mul(held));

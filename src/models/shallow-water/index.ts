@@ -2,7 +2,7 @@ import { where } from '../../tensor/ops.js';
 import { type State, mapValues } from '../../tensor/state.js';
 import { TINY, type Tensor, scalar } from '../../tensor/tensor.js';
 import { compact } from '../../tensor/vector.js';
-import type { ModelContext, Phase, Step, System } from '../model.js';
+import type { Model, ModelContext, Phase, Step, System } from '../model.js';
 import { Catchment } from '../runoff/gr4h.js';
 import { ledgersOf, waterGain } from './accounts.js';
 import { groupBoundaries } from './boundaries/group.js';
@@ -13,7 +13,7 @@ import { concentrationQuantity, flowQuantities } from './quantities.js';
 import { schemeOf } from './scheme.js';
 import { checkSediment } from './sediment/check.js';
 import { MobileBed } from './sediment/mobile-bed.js';
-import type { Settings } from './settings.js';
+import { type Settings, shallowWaterShape } from './settings.js';
 import { Sources } from './sources.js';
 import { dischargeOf, fastestWave, nonNegative, safeDepth, waterOf } from './water.js';
 
@@ -21,7 +21,9 @@ import { dischargeOf, fastestWave, nonNegative, safeDepth, waterOf } from './wat
 const STILL_WEIGHT = 1e-3;
 
 /** The shallow-water equations, over a fixed or a mobile bed. */
-export function shallowWater(settings: Settings, context: ModelContext): System {
+export const shallowWater: Model<typeof shallowWaterShape> = { shape: shallowWaterShape, build };
+
+function build(settings: Settings, context: ModelContext): System {
   const { mesh } = context;
   const { friction, sediment, viscosity, gravity } = settings;
   checkSediment(settings, context);

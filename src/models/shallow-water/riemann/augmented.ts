@@ -89,7 +89,10 @@ export function hlls(entropyFix: boolean): LeftGoing {
     const fastest = (entropyFix ? roeSpeeds[1].maximum(rightSpeeds[1]) : roeSpeeds[1]).maximum(0);
     // The standing jump in depth has a pole at critical flow; it cannot exceed the depths themselves.
     const determinant = roeSpeeds[0].mul(roeSpeeds[1]);
-    let standing = source.mul(determinant).div(determinant.square().add(TINY ** 0.5)).neg();
+    let standing = source
+      .mul(determinant)
+      .div(determinant.square().add(TINY ** 0.5))
+      .neg();
     // Nor may it hold a jump from subcritical to supercritical: one side must become critical.
     for (const k of entropyFix ? [0, 1] : []) {
       const gap = nonNegative(leftSpeeds[k].neg().minimum(rightSpeeds[k]));
