@@ -4,6 +4,7 @@ import { describeCell } from '../mesh/mesh.js';
 import { scatteredInterpolator } from '../mesh/scattered.js';
 import type { Written } from '../models/declare.js';
 import type { Case, Path } from './case.js';
+import { isCellList, readCellList } from './cell-list.js';
 import type { Records } from './columns.js';
 import { evaluateExpression } from './expression.js';
 import { meshField } from './mesh-field.js';
@@ -41,6 +42,8 @@ export async function readField(
   if (written.zones) return zonedField(source, path, written, unit, sites, zones);
   if (written.file !== undefined) {
     const file = source.findFile([...path, 'file'], written.file);
+    if (isCellList(file))
+      return (await readCellList(source, path, file, written, unit, sites)).value;
     const format = await spatialFormatOf(file);
     if (isMesh(format)) return meshField(source, path, file, format, written, unit, sites);
     if (isRaster(format)) return rasterField(source, path, file, format, written, unit, sites);

@@ -94,7 +94,7 @@ async function maskedGrid(
   metresPerMapUnit?: number,
 ): Promise<Mesh> {
   const [periodicX, periodicY] = GRID_SIDES.map(([one, other]) => {
-    const sides = [one, other].filter((side) => source.settings.boundaries[side] === 'periodic');
+    const sides = [one, other].filter((side) => source.settings.boundaries?.[side] === 'periodic');
     if (sides.length !== 1) return sides.length === 2;
     throw source.error(['boundaries', sides[0]], `${one} and ${other} must both be periodic`);
   });

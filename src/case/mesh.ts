@@ -1,6 +1,7 @@
 import type { Projection } from '../io/projection.js';
 import { openRaster } from '../io/rasters/index.js';
 import { isMesh, isRaster, spatialFormatOf } from '../io/spatial-format.js';
+import { Physical } from '../models/declare.js';
 import type { Case } from './case.js';
 import { nameBoundaries } from './mesh-boundaries.js';
 import { fileTerrain, inlineTerrain } from './mesh-elements.js';
@@ -50,7 +51,8 @@ async function readTerrain(source: Case): Promise<Terrain> {
 }
 
 async function bedProjection(source: Case): Promise<Projection | undefined> {
-  const { written } = source.settings.bed;
+  const { bed } = source.settings;
+  const written = bed instanceof Physical ? bed.written : undefined;
   if (typeof written !== 'object' || 'length' in written || written.file === undefined)
     return undefined;
   const file = source.findFile(['bed', 'file'], written.file);

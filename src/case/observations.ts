@@ -1,4 +1,5 @@
 import type { Path } from './case.js';
+import { isCellList, readCellList } from './cell-list.js';
 import { type Records, type Role, convertRecords, readRecords } from './columns.js';
 import {
   type Sample,
@@ -99,7 +100,11 @@ async function recordsOf(
         [...path, 'file', ...(Array.isArray(file) ? [index] : [])],
         name,
       );
-      all.push(await readRecords(source, path, found, settings, { roles, names, unit }));
+      all.push(
+        isCellList(found)
+          ? await readCellList(source, path, found, settings, unit, mesh)
+          : await readRecords(source, path, found, settings, { roles, names, unit }),
+      );
     }
     return all;
   }

@@ -177,7 +177,7 @@ type Common = z.ZodObject<typeof commonShape>;
 export type CaseData = z.input<Common> &
   (z.input<z.ZodObject<typeof shallowWaterShape>> | { model: string; [key: string]: unknown });
 /** The model's own keys are known to the model alone, except that grids look for periodic sides. */
-export type CaseSettings = z.output<Common> & { boundaries: Record<string, unknown> } & Record<
+export type CaseSettings = z.output<Common> & { boundaries?: Record<string, unknown> } & Record<
     string,
     unknown
   >;

@@ -1,0 +1,32 @@
+import { InputError } from '../errors.js';
+import { readText } from './files.js';
+
+/** A list of numbers from a JSON file: the whole file, or the list under `key`. Null is a gap. */
+export async function readJsonList(
+  file: string,
+  key?: string | number | false,
+): Promise<Float64Array> {
+  const text = await readText(file);
+  let content: unknown;
+  try {
+    content = JSON.parse(text);
+  } catch (error) {
+    const { message } = error as Error;
+    const position = Number(/position (\d+)/.exec(message)?.[1] ?? text.length);
+    const line = text.slice(0, position).split('\n').length;
+    throw new InputError(`this is not valid JSON: ${message.split('\n')[0]}`, { file, line });
+  }
+  const entries = Array.isArray(content) ? [['', content] as const] : Object.entries(content ?? {});
+  const lists = new Map(entries.filter(([, value]) => Array.isArray(value)));
+  const list: unknown[] | undefined =
+    key === undefined && lists.size === 1 ? [...lists.values()][0] : lists.get(String(key));
+  if (!list) {
+    const names = [...lists.keys()].filter(Boolean).join(', ') || 'none';
+    throw new InputError(`name a list with columns: { value: }; the named lists are ${names}`, {
+      file,
+    });
+  }
+  const odd = list.findIndex((value) => typeof value !== 'number' && value !== null);
+  if (odd >= 0) throw new InputError(`entry ${odd + 1} of the list is not a number`, { file });
+  return Float64Array.from(list, (value) => (value as number | null) ?? NaN);
+}
