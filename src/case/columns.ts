@@ -3,10 +3,11 @@ import { parseNumber, quoted } from '../io/cells.js';
 import { type TableOptions, readTable } from '../io/read-table.js';
 import type { Case, Path } from './case.js';
 import { Columns, type PlacedReading, type Role, type Wanted } from './column-roles.js';
+import { ROLES, columnFactor, statedFactor, unitOfRole } from './column-units.js';
 import { comparable, unitFor } from './headers.js';
 import type { Reading } from './schema.js';
 import { type Selection, readWrittenTimes } from './table-times.js';
-import { isUnit, isUnitOf, scaler, unitFactor } from './units.js';
+import { scaler } from './units.js';
 
 export type { Role, Wanted };
 
@@ -19,28 +20,12 @@ export interface Records extends Partial<Record<Role, Float64Array>> {
 
 type Numbers = Omit<Records, 'error'>;
 
-/** For each role: the keys of its unit and its offset, and its SI unit if that is fixed. */
-const ROLES = {
-  time: { unitKey: 'timeUnit', offsetKey: 'timeOffset', unit: 's' },
-  x: { unitKey: 'lengthUnit', offsetKey: 'xOffset', unit: 'm' },
-  y: { unitKey: 'lengthUnit', offsetKey: 'yOffset', unit: 'm' },
-  x2: { unitKey: 'lengthUnit', offsetKey: 'xOffset', unit: 'm' },
-  y2: { unitKey: 'lengthUnit', offsetKey: 'yOffset', unit: 'm' },
-  level: { unitKey: 'lengthUnit', offsetKey: 'levelOffset', unit: 'm' },
-  value: { unitKey: 'unit', offsetKey: 'offset', unit: undefined },
-  sigma: { unitKey: 'unit', offsetKey: undefined, unit: undefined },
-} as const;
-
 const SEPARATORS = { comma: ',', semicolon: ';', tab: '\t', blank: ' ', bar: '|' } as const;
 const DECIMAL_MARKS = { point: '.', comma: ',' } as const;
 /** Loggers and GIS programs write these where they have no value. */
 const USUAL_GAP_MARKS = new Set([
   -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32768,
 ]);
-
-export function unitOfRole(role: Role, valueUnit: string): string {
-  return ROLES[role].unit ?? valueUnit;
-}
 
 const tablesByCase = new WeakMap<Case, Map<string, Promise<Columns>>>();
 
@@ -187,59 +172,6 @@ function refuseSerialDates(
     rows[0],
     `as seconds from time.start, all these times are after the run; if they are dates, add dateFormat: excel, unix or a pattern`,
   );
-}
-
-function statedFactor(
-  source: Case,
-  path: Path,
-  reading: Reading,
-  role: Role,
-  expected: string,
-): number | undefined {
-  const { unitKey } = ROLES[role];
-  const written = reading[unitKey];
-  return written === undefined
-    ? undefined
-    : source.within([...path, unitKey], () => unitFactor(written, expected));
-}
-
-/** The factor to SI from the header or the case, which must agree if both have one. */
-function columnFactor(
-  { source, path, reading, columns }: Selection,
-  role: Role,
-  column: number,
-  expected: string,
-  inherited?: string,
-): number {
-  const { table, headers } = columns;
-  const { unitKey } = ROLES[role];
-  const stated = statedFactor(source, path, reading, role, expected);
-  const own = unitFor(headers[column], expected);
-  const where = `${table.describe(column)} of ${table.file}`;
-  const refusal = (reason: string): InputError => source.error([...path, unitKey], reason);
-  if (!own) {
-    if (stated === undefined && table.agency && role !== 'time' && !inherited)
-      throw refusal(
-        `${where} states no unit, and ${table.agency} files may be in feet; give the unit`,
-      );
-    return (
-      stated ?? (inherited && isUnitOf(inherited, expected) ? unitFactor(inherited, expected) : 1)
-    );
-  }
-  if (!isUnit(own.text) || (own.isDoubtful && own.text !== expected)) {
-    if (stated !== undefined) return stated;
-    throw refusal(`cannot tell whether ${quoted(own.text)} is the unit of ${where}; give the unit`);
-  }
-  let factor: number;
-  try {
-    factor = unitFactor(own.text, expected);
-  } catch (error) {
-    throw source.error([...path, 'columns', role], `${where}: ${(error as InputError).reason}`);
-  }
-  if (stated === undefined || role === 'sigma') return factor;
-  // The US survey foot passes for a foot.
-  if (Math.abs(stated / factor - 1) < 1e-5) return stated;
-  throw refusal(`the case says ${reading[unitKey]}, but ${where} is in ${own.text}`);
 }
 
 function shifted(

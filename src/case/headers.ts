@@ -25,6 +25,9 @@ const BRACKETS = /\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]/g;
 const LONGEST_LABEL = 200;
 /** Units that are also common as words or letters in a name. */
 const ALSO_WORDS = /^(?:in|min|[nhdlg]|days?|years?|mi|ha|pa|kn|um)$/i;
+/** What else a logger's row of units may hold. */
+const OTHER_UNITS =
+  /^(?:[([°]|deg|(?:units?|ts|rn|m?v|volts|ph|ntu|fnu|psu|pp[mt]|m?bar|[uµm]s\/cm)$)/i;
 const DATUM =
   /^(c?m|ft|feet|met(?:er|re)s)(?:\s*\+?\s*(?:a\.?[sohm]\.?[ld]|n[ah]?[pn]\b|msl|ngf|navd|ngvd|mllw|od\b|taw|ü)|\s+(?:above|below|rel))/i;
 
@@ -33,6 +36,7 @@ export function comparable(text: string): string {
   return text
     .normalize('NFKC')
     .toLowerCase()
+    .replace(/^'(.*)'$/, '$1')
     .replace(/[\s_]+/g, ' ')
     .trim();
 }
@@ -51,7 +55,7 @@ function unitIn(written: string): string | undefined {
 }
 
 function splitLabel(written: string): { name: string; fullName: string; unit?: HeaderUnit } {
-  const label = written.slice(0, LONGEST_LABEL);
+  const label = written.slice(0, LONGEST_LABEL).normalize('NFKC');
   // A bracket may also number the column, as in Q(1) or depth (G4).
   const bracketed = [...label.matchAll(BRACKETS)]
     .map(([whole, round, square]) => ({ whole, text: (round ?? square).trim() }))
@@ -62,7 +66,14 @@ function splitLabel(written: string): { name: string; fullName: string; unit?: H
     return { name, fullName: name, unit: { text: unitIn(chosen.text) ?? chosen.text } };
   }
   const fullName = comparable(label.replace(/[([]-?[)\]]/, ''));
-  const words = [...label.replace(/(?<=[a-z]{3})(?=[A-Z])/g, ' ').matchAll(/[^\s_,/:]+/g)];
+  const words = [
+    ...label
+      .replace(
+        /(?<=[a-z])(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z]|[cm]m$)|(?<=[a-z])[-.]+(?=[a-z]{2})|[{}]|\.$/g,
+        ' ',
+      )
+      .matchAll(/[^\s_,/:]+/g),
+  ];
   for (const [first, { index, input }] of words.entries()) {
     for (let last = words.length - 1; first > 0 && last >= first; last--) {
       const end = words[last].index + words[last][0].length;
@@ -71,7 +82,7 @@ function splitLabel(written: string): { name: string; fullName: string; unit?: H
       if (!text || (isInside && (text.length < 2 || ALSO_WORDS.test(text)))) continue;
       const isDoubtful =
         /^[\d.]+$/.test(words[first - 1][0]) ||
-        (/^(?:in|[hdl])$/i.test(text) && !/^(?:t|time|zeit)\b/.test(fullName));
+        (/^(?:in|[hdl])$/i.test(text) && !/^(?:t|time|zeit|elapsed)\b/.test(fullName));
       const name = comparable(
         `${input.slice(0, index).replace(/[,/:\s]+$/, '')} ${input.slice(end)}`,
       );
@@ -98,7 +109,7 @@ function findUnitRow(labels: readonly string[][]): number {
     const cells = labels
       .map((column) => column[line])
       .filter((cell) => !/^-?$|yy|hh:|^utc$/i.test(cell));
-    const units = cells.filter((cell) => /^[([]|^units?$/i.test(cell) || unitIn(cell));
+    const units = cells.filter((cell) => OTHER_UNITS.test(cell) || unitIn(cell));
     const namesAnAxis = cells.some((cell) => /^(?:[txy]|time)$/i.test(cell));
     return line > 0 && !namesAnAxis && units.length > 0 && units.length >= cells.length / 2;
   });
@@ -138,4 +149,28 @@ export function unitFor({ unit }: Header, expected: string): HeaderUnit | undefi
   if (!unit || isUnitOf(unit.text, expected)) return unit;
   if (/^ms$/i.test(unit.text) && expected === 'm/s') return { text: expected };
   return unit.isLoose && ALSO_WORDS.test(unit.text) ? undefined : unit;
+}
+
+/** A unit that a title or a comment seems to give, as in "Units: cm" or "depth in cm". */
+export function unitInRemarks(
+  { name }: Header,
+  remarks: readonly string[],
+  expected: string,
+): string | undefined {
+  const subjects = new Set([name.split(' ')[0], 'unit', 'units', 'all', 'values']);
+  for (const remark of remarks) {
+    const words = remark.toLowerCase().match(/[^\s,;:=#%!"()[\]]*[^\s,;:=#%!"()[\].]/g) ?? [];
+    const isRowOfUnits = words.length > 1 && words.every(isUnit);
+    const subject = words.findIndex((word) => subjects.has(word));
+    const unit = words.find((word, i) => {
+      const isStated =
+        subject >= 0 &&
+        subject < i &&
+        (words[i - 1] === 'in' || subjects.has(words[i - 1]) || /^units?$/.test(words[subject]));
+      const isWord = /^(?:in|[a-z])$/.test(word);
+      return (isRowOfUnits || isStated) && !isWord && isUnitOf(word, expected);
+    });
+    if (unit) return unit;
+  }
+  return undefined;
 }

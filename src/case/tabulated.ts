@@ -1,6 +1,7 @@
 import type { Written } from '../models/declare.js';
 import type { Case, Path } from './case.js';
-import { type Records, type Role, convertRecords, readRecords, unitOfRole } from './columns.js';
+import { type Records, type Role, convertRecords, readRecords } from './columns.js';
+import { unitOfRole } from './column-units.js';
 
 export type Tabulated = Exclude<Written, number | string | ArrayLike<number>>;
 

@@ -130,7 +130,7 @@ export function sampleOf(length: number): number[] {
   const stride = Math.ceil(length / SAMPLE_LINES);
   const indices: number[] = [];
   for (let i = 0; i < length; i += i < SAMPLE_LINES / 2 ? 1 : stride) indices.push(i);
-  return indices;
+  return indices.at(-1)! < length - 1 ? [...indices, length - 1] : indices;
 }
 
 /** The separator under which the most digits fall into well-formed numbers and dates. */

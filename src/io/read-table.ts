@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { type DecimalMark, quoted } from './cells.js';
+import { type DecimalMark, kindOf, quoted } from './cells.js';
 import { type Separator, type Sheet, sampleOf, splitText } from './delimited.js';
 import { LARGEST_TEXT, readBytes } from './files.js';
 import { type Block, findBlocks } from './table-layout.js';
@@ -49,6 +49,14 @@ export function parseTable(text: string, file: string, options: TableOptions = {
 
 function tableOf(sheet: Sheet, file: string, options: TableOptions): Table {
   const block = chooseBlock(findBlocks(sheet), file, options.table);
+  const unread = block.rows.length
+    ? undefined
+    : block.above.find((row) => kindOf(sheet.cells(row)[0] ?? '') === 'junk');
+  if (unread !== undefined)
+    throw new InputError(`cannot find numbers in ${quoted(sheet.text(unread))}`, {
+      file,
+      line: unread + 1,
+    });
   const table = new Table(file, sheet, block, options.decimal);
   const mayBeDecimals =
     sheet.separator === ',' &&

@@ -102,7 +102,7 @@ function absorbFlawedRows(sheet: Sheet, rows: number[], after: number[]): number
     const hasNumbers = shape.values > 0 || (width === 1 && /\d/.test(sheet.text(row)));
     const isRow =
       shape.first === 'junk'
-        ? isAdjacent
+        ? isAdjacent || !/\p{L}{2}/u.test(sheet.text(row))
         : hasNumbers && shape.width >= width && (isAdjacent || shape.values > 1);
     if (isRow) rows.push(row);
     return !isRow;
@@ -121,7 +121,10 @@ function withoutDetails(sheet: Sheet, blocks: Block[]): Block[] {
   let skipped: number[] = [];
   for (const block of blocks) {
     const { rows, above } = block;
-    if (block !== blocks.at(-1) && rows.length <= MOST_DETAIL_LINES && rows.every(isDetail))
+    const isHeaded =
+      shapeOf(sheet.cells(rows[0])).first === 'value' && hasText(sheet, above) && rows.length > 1;
+    const isShort = rows.length <= MOST_DETAIL_LINES;
+    if (block !== blocks.at(-1) && isShort && !isHeaded && rows.every(isDetail))
       skipped.push(...above.slice(-MOST_DETAIL_LINES), ...rows);
     else {
       kept.push({ rows, above: skipped.concat(above) });

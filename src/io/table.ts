@@ -11,6 +11,8 @@ export class Table {
   /** For each column, what the header lines say, from the top. */
   readonly labels: string[][];
   readonly headed: Heading['origin'];
+  /** The titles and comments nearest above the rows. */
+  readonly remarks: string[];
   readonly agency?: 'USGS' | 'NOAA';
   private readonly rows: number[];
   private readonly textColumns = new Set<number>();
@@ -41,6 +43,7 @@ export class Table {
     } else if (lines.length && isNoaaHeader(lines.at(-1)!)) this.agency = 'NOAA';
     else if (sheet.separator === '\t' && lines.length) lines = this.unpadded(lines);
     this.headed = heading.origin;
+    this.remarks = above.slice(-100).map((row) => sheet.text(row).slice(0, 500));
     const named = Math.max(0, ...lines.map(filledWidth));
     if (!this.isPadded) this.checkWidths(widths, named || usual, lines);
     this.labels = Array.from(
@@ -101,13 +104,9 @@ export class Table {
       if (words.length && words.includes(text.toLowerCase())) return NaN;
       const value = parseNumber(text, mark);
       if (Number.isFinite(value) || isGap(text)) return value;
-      const hint =
-        impliedMark(text) && Number.isNaN(value)
-          ? ` with "${mark}" as the decimal mark`
-          : `; if it marks a gap, add missing: [${quoted(text)}]`;
       throw this.error(
         rows[i],
-        `${quoted(text)} in ${this.describe(column)} is not a number${hint}`,
+        `${quoted(text)} in ${this.describe(column)} is not a number${adviceOn(text, mark)}`,
       );
     });
   }
@@ -190,4 +189,12 @@ export class Table {
         throw this.error(row, `${counts}; write NaN where a value is missing`);
     });
   }
+}
+
+function adviceOn(text: string, mark: DecimalMark): string {
+  if (Number.isFinite(parseNumber(text, mark === '.' ? ',' : '.')))
+    return ` with "${mark}" as the decimal mark`;
+  if (/\d\s*\p{L}\S*$/u.test(text) && Number.isNaN(Number(text)))
+    return '; a unit belongs in the header';
+  return /^[^#]*\d/.test(text) ? '' : `; if it marks a gap, add missing: [${quoted(text)}]`;
 }
