@@ -37,12 +37,18 @@ test.each([
   ['a code page', iconv.encode(CLEAN, 'cp1252')],
   ['no-break spaces', CLEAN.replaceAll(' ', '\u00a0')],
   ['a code fence', `\`\`\`yaml\n${CLEAN}\`\`\`\n`],
+  ['a comment as in JavaScript', `// Flume B\n${JSON.stringify(parseYaml(CLEAN).data)}`],
   ['a number in quotes', changed('cells: 10', 'cells: "10"')],
   ['lists without blanks', CLEAN.replace('[0, 10]', '[0,10]').replace('5, 0', '5,0')],
   ['JSON with tabs', JSON.stringify(parseYaml(CLEAN).data, undefined, '\t')],
 ])('a case with %s is the clean one', async (_, content) =>
   expect((await load(content)).data).toEqual((await load(CLEAN)).data),
 );
+
+test('Shift JIS, whose letters may hold the byte of a backslash', async () => {
+  const source = await load(iconv.encode(changed('Über', '"ソース表"'), 'shift_jis'));
+  expect(source.settings.title).toBe('ソース表');
+});
 
 describe('a faulty case gets one line with its place and cause', () => {
   test.each([

@@ -35,6 +35,7 @@ export function parseYaml(written: string, file?: string): Parsed {
   const text = written
     .replace(/[\u00a0\u2000-\u200a\u202f]/g, ' ')
     .replace(/[\u200b\u2060]/g, '')
+    .replace(/^([ \t]*)\/\/(?= )/gm, '$1#')
     .replace(/^```\w*[ \t]*$/gm, '');
   const refusal: Refusal = (offset, reason) =>
     new InputError(reason, file ? { file, line: text.slice(0, offset).split('\n').length } : {});
@@ -82,7 +83,7 @@ function lineAt(text: string, offset: number): string {
 function explain(code: string, message: string, line: string): string {
   if (code === 'TAB_AS_INDENT' || (/^ *\t/.test(line) && /indent|column/i.test(message)))
     return 'this line is indented with a tab; YAML needs spaces';
-  if (/[“”„‘’]/.test(line)) return CURLY_QUOTES;
+  if (/(?:^|[:,[{])\s*[“”„‘’]/.test(line)) return CURLY_QUOTES;
   if (/^[^'"]*\?.*:/.test(line)) return 'put an expression with ? and : in quotes';
   if (code === 'BAD_DQ_ESCAPE')
     return 'a backslash in double quotes is an escape; write paths with /';
