@@ -71,7 +71,7 @@ async function decodeLegacy(bytes: Uint8Array, file: string): Promise<string> {
   const sound = lenient.match(/[\u0080-\uFFFC]/g)?.length ?? 0;
   if (sound > 2 * stray) return new TextDecoder().decode(bytes);
   // Kana in Shift JIS: their second byte may be any ASCII sign, even a backslash.
-  if (/(?:[\x82\x83][\x40-\xf1]){2}/.test(sample) && !/[\xc0-\xff]{4}/.test(sample))
+  if (/(?:[\x81-\x83][\x40-\xf1]){2}/.test(sample) && !/[\xc0-\xff]{4}/.test(sample))
     return decodeAs(bytes, 'shift_jis', file);
   // Western text has its accents one or two at a time; other scripts fill whole words.
   const words = sample.match(/[\x80-\xff]{3}[\x40-\xff]*/g);
