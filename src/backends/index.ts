@@ -31,8 +31,9 @@ const LOADERS = {
 } satisfies Record<string, Loader>;
 
 export type BackendName = keyof typeof LOADERS;
+export const BACKEND_NAMES = Object.keys(LOADERS) as BackendName[];
 
 export function loadBackend(name: string, demand: Demand): Promise<Backend> {
   if (Object.hasOwn(LOADERS, name)) return LOADERS[name as BackendName](demand);
-  throw new InputError(`there is no back end "${name}"; use ${Object.keys(LOADERS).join(', ')}`);
+  throw new InputError(`there is no back end "${name}"; use ${BACKEND_NAMES.join(', ')}`);
 }

@@ -27,7 +27,7 @@ for (const [name, summary] of Object.entries(STUDIES)) {
     .option('--out <dir>', 'where results go (default: out/<case name>)')
     .option('--set <path=value>', 'replace one value of the case; may be repeated', parseAssignment)
     .option('--data <dir>', 'a second place to look for the files that the case names')
-    .option('--backend <name>', 'auto, wasm or tfjs', 'auto')
+    .option('--backend <name>', 'auto, wasm, native, webgpu, tfjs or tensorflow', 'auto')
     .option('--threads <n>', 'number of threads, or auto', parseCount)
     .option('--memory <size>', 'budget for checkpoints (default: 512MB)', parseSize)
     .option('--json', 'print result.json on standard output, and nothing else')

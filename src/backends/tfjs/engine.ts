@@ -1,13 +1,27 @@
+import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { ComputationError } from '../../errors.js';
 
-/** Starts one of tfjs's own back ends. It becomes the current one only if there was none. */
-export async function startEngine(name: string): Promise<tf.KernelBackend> {
-  // Production mode silences the advice that tfjs prints under Node.
+/**
+ * Starts one of tfjs's own back ends, after `register` has imported it. The one that the rest of
+ * the program computes on stays as it was.
+ */
+export async function startEngine(
+  name: string,
+  register?: () => Promise<unknown>,
+): Promise<tf.KernelBackend> {
+  await tf.ready();
+  const [previous, wasQuiet] = [tf.getBackend(), tf.env().getBool('PROD')];
   tf.env().set('PROD', true);
-  const previous = tf.getBackend();
-  const hasStarted = await tf.setBackend(name);
-  if (previous && previous !== name) await tf.setBackend(previous);
-  if (!hasStarted) throw new ComputationError(`TensorFlow.js cannot start its ${name} back end`);
-  return tf.findBackend(name);
+  try {
+    await register?.();
+    if (!(await tf.setBackend(name)))
+      throw new ComputationError(`TensorFlow.js cannot start its ${name} back end`);
+    // Under Node the first tensor prints advice, unless in production mode.
+    tf.scalar(0).dispose();
+    return tf.backend();
+  } finally {
+    await tf.setBackend(previous);
+    tf.env().set('PROD', wasQuiet);
+  }
 }

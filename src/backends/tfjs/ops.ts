@@ -10,7 +10,7 @@ type Formula = (a: tf.Tensor, b: tf.Tensor, c: tf.Tensor) => tf.Tensor;
 function untracked(compute: (...args: tf.Tensor[]) => tf.Tensor, ...args: tf.Tensor[]): tf.Tensor {
   const op = tf.customGrad(() => ({
     value: tf.clone(compute(...args)),
-    gradFunc: () => args.map((arg) => tf.zerosLike(arg)),
+    gradFunc: () => args.map((arg) => tf.zeros(arg.shape)),
   }));
   return op(...args);
 }
@@ -32,11 +32,27 @@ function awayFromZero(x: tf.Tensor, op: (safe: tf.Tensor) => tf.Tensor): tf.Tens
   return select(isZero, tf.zeros([1]), op(select(isZero, tf.ones([1]), x)));
 }
 
+/** tfjs's rule squares the divisor, which in f32 gives 0/0 on dry ground. This one divides twice. */
+function divide(a: tf.Tensor, b: tf.Tensor): tf.Tensor {
+  const fitted = (change: tf.Tensor, { size }: tf.Tensor): tf.Tensor =>
+    change.size === size ? change : tf.sum(change, 0, true);
+  const op = tf.customGrad((_a, _b, save) => {
+    const value = tf.div(a, b);
+    (save as tf.GradSaveFunc)([b, value]);
+    const gradFunc = (change: tf.Tensor, [divisor, quotient]: tf.Tensor[]): tf.Tensor[] => {
+      const scaled = tf.div(change, divisor);
+      return [fitted(scaled, a), fitted(tf.neg(tf.mul(scaled, quotient)), b)];
+    };
+    return { value, gradFunc };
+  });
+  return op(a, b);
+}
+
 const FORMULAS: Record<Exclude<ElementwiseOp, 'broadcast'>, Formula> = {
   add: tf.add,
   sub: tf.sub,
   mul: tf.mul,
-  div: tf.div,
+  div: divide,
   neg: tf.neg,
   abs: (a) => tf.add(tf.relu(a), tf.relu(tf.neg(a))),
   sqrt: (a) => awayFromZero(a, tf.sqrt),

@@ -67,10 +67,11 @@ export class Device {
   }
 
   /** Takes effect after the work that is already queued. */
-  write(frame: Frame, words: Float32Array | Uint32Array): Frame {
+  write(frame: Frame, words: Float32Array | Uint32Array, offset = 0): Frame {
     this.submit();
     const { buffer, byteOffset, byteLength } = words;
-    if (byteLength) this.gpu.queue.writeBuffer(frame.buffer, 0, buffer, byteOffset, byteLength);
+    if (byteLength)
+      this.gpu.queue.writeBuffer(frame.buffer, 4 * offset, buffer, byteOffset, byteLength);
     return frame;
   }
 

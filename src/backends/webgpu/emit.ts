@@ -6,6 +6,8 @@ import { FUNCTIONS } from './ops.js';
 
 /** Kernels of up to this many elements, such as those of boundaries, share one dispatch. */
 const LARGEST_SHARED = 512;
+/** Compiling takes more than twice as long for a shader twice as long. */
+const MOST_SHARED_LINES = 1000;
 /** The limit of every device. Beyond it, each thread takes several elements. */
 const MOST_WORKGROUPS = 65535;
 /** Each leaves a partial result, and one workgroup has to combine them. */
@@ -39,8 +41,7 @@ export function emitPlan(plan: Plan): Emitted {
   for (const kernel of plan.kernels) {
     for (const stage of kernel.kind === 'loop' ? emitter.loop(kernel) : [emitter.scatter(kernel)]) {
       const last = groups.at(-1);
-      // Within one workgroup, a barrier does what the end of a dispatch does.
-      if (stage.workgroups === 1 && last?.[0].workgroups === 1) last.push(stage);
+      if (last && canShare([...last, stage])) last.push(stage);
       else groups.push([stage]);
     }
   }
@@ -49,6 +50,12 @@ export function emitPlan(plan: Plan): Emitted {
     tables: emitter.joinedTables(),
     scratchLength: emitter.scratchLength,
   };
+}
+
+/** Within one workgroup, a barrier does what the end of a dispatch does. */
+function canShare(stages: Stage[]): boolean {
+  const lines = stages.reduce((total, { code }) => total + code.split('\n').length, 0);
+  return lines <= MOST_SHARED_LINES && stages.every(({ workgroups }) => workgroups === 1);
 }
 
 function shaderOf(stages: Stage[]): Shader {
@@ -80,9 +87,6 @@ function finish(reductions: Reduction[], threads: number): string {
   const rounds: string[] = [];
   for (let first = 0; first < reductions.length; first += REDUCTIONS_AT_ONCE) {
     const round = reductions.slice(first, first + REDUCTIONS_AT_ONCE);
-    const results = round.map(
-      ({ op, to }, row) => `if (thread == ${row}u) { ${element(to, 'group.x')} = ${op}Of; }`,
-    );
     rounds.push(/* wgsl */ `
       ${round.map((_, row) => `rows[${row * ROW}u + thread] = total${first + row};`).join('\n')}
       workgroupBarrier();
@@ -94,11 +98,27 @@ function finish(reductions: Reduction[], threads: number): string {
           sumOf += value;
           maxOf = max(maxOf, value);
         }
-        ${results.join('\n')}
+        ${storeResults(round)}
       }
       workgroupBarrier();`);
   }
   return rounds.join('\n');
+}
+
+/** One store for each frame, whose place the thread picks: a branch for each would compile slowly. */
+function storeResults(round: Reduction[]): string {
+  const pick = (otherwise: string, valueOf: (reduction: Reduction) => string): string =>
+    round.reduce((rest, reduction, row) => {
+      const value = valueOf(reduction);
+      return value === otherwise ? rest : `select(${rest}, ${value}, thread == ${row}u)`;
+    }, otherwise);
+  const frames = new Set(round.map(({ to }) => to.frame));
+  return [
+    `let result = ${pick('sumOf', ({ op }) => `${op}Of`)};`,
+    `let frame = ${pick(`${round[0].to.frame}u`, ({ to }) => `${to.frame}u`)};`,
+    `let at = group.x + ${pick('0u', ({ to }) => `${to.offset}u`)};`,
+    ...[...frames].map((frame) => `if (frame == ${frame}u) { f${frame}[at] = result; }`),
+  ].join('\n');
 }
 
 class Emitter {

@@ -22,10 +22,10 @@ export function createWebgpuBackend(): Promise<Backend> {
 async function open(): Promise<Backend> {
   const adapter = await findAdapter(true);
   if (!adapter) throw new InputError(NO_ADAPTER);
-  // It registers itself only if `navigator.gpu` exists when it is imported.
-  await import('@tensorflow/tfjs-backend-webgpu');
   const { startEngine } = await import('../tfjs/engine.js');
-  const { device } = (await startEngine('webgpu')) as WebGPUBackend;
+  // It registers itself only if `navigator.gpu` exists when it is imported.
+  const register = (): Promise<unknown> => import('@tensorflow/tfjs-backend-webgpu');
+  const { device } = (await startEngine('webgpu', register)) as WebGPUBackend;
   return {
     name: 'webgpu',
     precision: 'f32',

@@ -16,9 +16,10 @@ export async function compileProgram(
 ): Promise<Launch> {
   const plan = planProgram(program, margins);
   const { shaders, tables, scratchLength } = emitPlan(plan);
-  const own = [device.allocate(scratchLength), device.store(tables)];
+  const scratch = device.allocate(scratchLength);
   for (const { offset, values } of plan.presets)
-    device.gpu.queue.writeBuffer(own[0].buffer, 4 * offset, Float32Array.from(values));
+    device.write(scratch, Float32Array.from(values), offset);
+  const own = [scratch, device.store(tables)];
   // A derivative has six frames, so these are the eight storage buffers that every device allows.
   const frames = Array.from({ length: plan.frameCount }, (_, frame): Binding => ({
     name: `f${frame}`,

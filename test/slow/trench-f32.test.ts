@@ -1,0 +1,15 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { calibrate } from '../../src/index.js';
+import { hasWebgpu } from '../backends-helpers.js';
+import { ROOT, relativeError } from '../helpers.js';
+
+test.skipIf(!hasWebgpu)("the trench's constants come out the same in f32", async () => {
+  const file = join(ROOT, 'calibration/trench/case.yaml');
+  const { summary: exact } = await calibrate(file, { backend: 'wasm' });
+  const { summary } = await calibrate(file, { backend: 'webgpu' });
+  expect(summary.status).toBe('converged');
+  for (const [name, { value }] of Object.entries(exact.controls))
+    expect(relativeError(summary.controls[name].value, value), name).toBeLessThan(0.02);
+  expect(relativeError(summary.cost.finalF64, exact.cost.final)).toBeLessThan(1e-3);
+});
