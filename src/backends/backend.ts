@@ -4,11 +4,16 @@
  */
 import type { Margins } from '../tensor/fusion/layout.js';
 import type { Program, StepFunction } from '../tensor/step-function.js';
+import type { Portable } from './cpu/routine.js';
 import type { Heap } from './heap.js';
 import type { Device } from './webgpu/device.js';
 
 /** Runs a program on frames, given as heap offsets: those of its inputs, then of its outputs. */
-export type Routine = (...frames: number[]) => void;
+export interface Routine {
+  (...frames: number[]): void;
+  /** If present, another thread can run the routine on a copy of the heap. */
+  portable?: Portable;
+}
 
 export interface Target {
   heap: Heap;

@@ -1,6 +1,10 @@
 import { ComputationError } from '../errors.js';
 import { ALIGNMENT } from '../tensor/fusion/layout.js';
+import { adviseHugePages } from './cpu/host.js';
 
+/** A heap that outgrows this many elements is worth huge pages. */
+const LARGE = 2 ** 15;
+const HUGE_PAGE_ELEMENTS = 2 ** 18;
 const PAGE_ELEMENTS = 65536 / 8;
 /** The address space of WebAssembly. */
 export const HEAP_LIMIT_BYTES = 2 ** 32;
@@ -12,7 +16,8 @@ export class Heap {
   values: Float64Array;
   /** The same memory as `values`. */
   integers: Int32Array;
-  private used = 0;
+  /** Elements handed out so far. */
+  used = 0;
 
   /** Other threads can run WebAssembly on a heap only if it is shared. */
   constructor(readonly isShared = false) {
@@ -41,7 +46,10 @@ export class Heap {
 
   private growTo(length: number): void {
     // Pages cost nothing until they are touched, while each growth can start a collection.
-    const generous = Math.min(4 * length, HEAP_LIMIT_BYTES / 8);
+    const generous = Math.min(
+      4 * length + (length > LARGE ? 8 * HUGE_PAGE_ELEMENTS : 0),
+      HEAP_LIMIT_BYTES / 8,
+    );
     const pages = Math.ceil((Math.max(length, generous) - this.values.length) / PAGE_ELEMENTS);
     try {
       this.memory.grow(pages);
@@ -52,5 +60,6 @@ export class Heap {
     }
     this.values = new Float64Array(this.memory.buffer);
     this.integers = new Int32Array(this.memory.buffer);
+    if (length > LARGE) adviseHugePages(this.values);
   }
 }

@@ -11,6 +11,9 @@ export type Method = (typeof METHODS)[number];
 /** A Jacobian costs one tangent run a variable, and a gradient about two in all. */
 const MOST_VARIABLES_FOR_A_JACOBIAN = 12;
 
+/** Columns that are asked for together can run on different threads. */
+const COLUMNS_AT_ONCE = 16;
+
 export function defaultMethod({ controls, residuals }: Objective): Method {
   const count = controls.reduce((total, { start }) => total + start.length, 0);
   return residuals && count <= MOST_VARIABLES_FOR_A_JACOBIAN ? 'levenberg-marquardt' : 'lbfgsb';
@@ -54,13 +57,17 @@ export async function minimise(objective: Objective, options: MinimiseOptions): 
     );
   const jacobian = async (x: Float64Array): Promise<Float64Array[]> => {
     const values = scaling.values(x);
+    const columnOf = (column: number): Promise<Float64Array> => {
+      const direction = x.map((_, i) => +(i === column));
+      return objective.tangent(objective.residuals!, values, scaling.changes(values, direction));
+    };
     const columns: Float64Array[] = [];
-    for (const column of x.keys()) {
-      const changes = scaling.changes(
-        values,
-        x.map((_, i) => +(i === column)),
-      );
-      columns.push(await objective.tangent(objective.residuals!, values, changes));
+    while (columns.length < x.length) {
+      const length = Math.min(x.length - columns.length, COLUMNS_AT_ONCE);
+      const batch = Array.from({ length }, (_, i) => columnOf(columns.length + i));
+      // If one fails, the others must still end before the model is used again.
+      await Promise.allSettled(batch);
+      columns.push(...(await Promise.all(batch)));
     }
     return columns;
   };

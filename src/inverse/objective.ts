@@ -1,4 +1,5 @@
 import { ComputationError } from '../errors.js';
+import { firstNonFinite } from '../tensor/compute.js';
 import { jvp, vjp } from '../tensor/differentiate.js';
 import { evaluate } from '../tensor/evaluate.js';
 import { type Tensor, input, scalar } from '../tensor/tensor.js';
@@ -65,7 +66,7 @@ export class Objective {
 }
 
 export function finite(values: Float64Array, what: 'cost' | 'gradient'): Float64Array {
-  if (values.every(Number.isFinite)) return values;
+  if (firstNonFinite(values) < 0) return values;
   const cause = what === 'gradient' ? '; the flow may be unstable or chaotic' : '';
   throw new ComputationError(`the ${what} is not finite${cause}`);
 }

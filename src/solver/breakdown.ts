@@ -1,3 +1,5 @@
+import { firstNonFinite } from '../tensor/compute.js';
+
 /** Why a loop could not go on, in terms that a caller can turn into a place and a cause. */
 export interface Breakdown {
   kind: 'non-finite' | 'stalled';
@@ -12,9 +14,8 @@ export function findNonFinite(
   fields: readonly Float64Array[],
 ): Pick<Breakdown, 'field' | 'element'> | undefined {
   for (const values of fields.toSorted((a, b) => b.length - a.length)) {
-    for (let element = 0; element < values.length; element++) {
-      if (!Number.isFinite(values[element])) return { field: fields.indexOf(values), element };
-    }
+    const element = firstNonFinite(values);
+    if (element >= 0) return { field: fields.indexOf(values), element };
   }
   return undefined;
 }

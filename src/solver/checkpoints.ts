@@ -42,6 +42,8 @@ export class Checkpoints<Frame> {
   constructor(
     private readonly capacity: number,
     private readonly release: (frame: Frame) => void,
+    /** Beyond this many states, it keeps only as many as one replay of the run needs. */
+    private readonly plenty = Infinity,
   ) {}
 
   /** Takes over the state before `step`, and releases it unless it is kept. */
@@ -50,7 +52,8 @@ export class Checkpoints<Frame> {
     this.kept.push({ step, frame });
     // Room is left for reversing the last interval.
     const reserve = Math.min(this.stride, this.capacity / 2);
-    if (this.kept.length <= this.capacity - reserve) return;
+    const wanted = Math.max(this.plenty, 2 * this.stride);
+    if (this.kept.length <= Math.min(this.capacity - reserve, wanted)) return;
     this.stride *= 2;
     for (const old of this.kept) if (old.step % this.stride) this.release(old.frame);
     this.kept = this.kept.filter((checkpoint) => checkpoint.step % this.stride === 0);

@@ -23,8 +23,8 @@ export class Sampler {
   constructor(
     private readonly heap: Heap,
     private readonly probes: Probes,
-    private readonly fieldOffsets: readonly number[],
-    private readonly timeOffset: number,
+    readonly fieldOffsets: readonly number[],
+    readonly timeOffset: number,
   ) {
     const { times } = probes;
     this.size = times.length * fieldOffsets.length;
@@ -48,7 +48,8 @@ export class Sampler {
   ): void {
     const { values } = this.heap;
     const { order, probes } = this;
-    const [start, end] = [values[before + this.timeOffset], values[after + this.timeOffset]];
+    const start = values[before + this.timeOffset];
+    const end = values[after + this.timeOffset];
     for (; this.next < order.length; this.next++) {
       const probe = order[this.next];
       if (probes.times[probe] > end && !isLast) return;
@@ -66,6 +67,7 @@ export class Sampler {
 
   /** After `record` for the same step: the samples' tangents, from those of the two states. */
   recordTangent(step: number, before: number, after: number, tangents: Float64Array): void {
+    if (this.next === 0 || this.steps[this.next - 1] !== step) return;
     const { values } = this.heap;
     this.forEachSample(step, (sample, at, share) => {
       const change = (frame: number): number =>
@@ -76,6 +78,7 @@ export class Sampler {
 
   /** The transpose of `recordTangent`, for the state on one side of the step. */
   inject(step: number, side: 'before' | 'after', frame: number, cotangents: Float64Array): void {
+    if (this.next === 0 || this.steps[this.next - 1] !== step) return;
     const { values } = this.heap;
     this.forEachSample(step, (sample, at, share) => {
       const amount = cotangents[sample] * (side === 'after' ? share : 1 - share);

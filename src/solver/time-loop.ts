@@ -1,3 +1,4 @@
+import type { Routine } from '../backends/backend.js';
 import { HEAP_LIMIT_BYTES } from '../backends/heap.js';
 import type { StepFunction } from '../tensor/step-function.js';
 import { type Breakdown, findLargest, findNonFinite } from './breakdown.js';
@@ -6,6 +7,8 @@ import { type Loop, joinArrays, sameArrays, splitArray } from './loop-op.js';
 import { STEPS_BETWEEN_CHECKS, pause } from './pace.js';
 import { type Probes, Sampler } from './sampler.js';
 import { type Engine, Stepper } from './stepper.js';
+import { type TangentMarch, marchTangent } from './tangent-march.js';
+import { runElsewhere } from './tangent-pool.js';
 
 export interface TimeLoopOptions {
   /** The loop ends when the state's first field, the time, reaches this. */
@@ -26,6 +29,12 @@ export interface LoopStatistics {
 /** Steps this much shorter than the run mean that the flow has blown up. */
 export const SHORTEST_STEP = 1e-12;
 
+/** A tangent run goes to another thread only if that gains more than copying the heap costs. */
+const FEWEST_UPDATES_ELSEWHERE = 4e6;
+const LARGEST_COPY_BYTES = 64e6;
+/** So much memory for checkpoints is too little to be sparing with. */
+const FREE_CHECKPOINT_BYTES = 4e6;
+
 /** Marches on the host's heap. Its output is the last state followed by the samples. */
 export class TimeLoop implements Loop {
   readonly outputSize: number;
@@ -34,6 +43,7 @@ export class TimeLoop implements Loop {
   private readonly sampler: Sampler;
   private readonly end: number;
   private record?: { args: Float64Array[]; steps: number; checkpoints: Checkpoints<number> };
+  private isSparing?: boolean;
 
   constructor(
     step: StepFunction,
@@ -65,7 +75,8 @@ export class TimeLoop implements Loop {
     for (let isLast = false; !isLast;) {
       const next = stepper.acquire();
       advance(current, stepper.parameterFrame, next);
-      const [before, time] = [this.timeIn(current), this.timeIn(next)];
+      const before = this.timeIn(current);
+      const time = this.timeIn(next);
       isLast = time >= this.end;
       sampler.record(steps, current, next, isLast, samples);
       if (checkpoints) checkpoints.offer(steps, current);
@@ -100,25 +111,38 @@ export class TimeLoop implements Loop {
     active: boolean[],
     changes: Float64Array[],
   ): Promise<Float64Array> {
+    const { stepper, sampler, engine } = this;
+    const { run, march } = await this.prepareTangent(args, active, changes);
+    const { frame, samples } = await marchTangent(stepper.heap, run, sampler, march, (fraction) =>
+      pause(engine, 'tangent', fraction),
+    );
+    stepper.release(...march.states, ...march.changes);
+    return joinArrays([...stepper.view(frame, stepper.state), samples]);
+  }
+
+  async startTangent(
+    args: Float64Array[],
+    active: boolean[],
+    changes: Float64Array[],
+  ): Promise<{ result?: Promise<Float64Array | undefined> }> {
     const { stepper, sampler } = this;
-    const { run, layout, frame } = await stepper.tangent(active);
-    this.restart();
-    stepper.write(frame, layout, changes.slice(stepper.state.sizes.length));
-    let [current, next] = [stepper.load(args), stepper.acquire()];
-    let [change, nextChange] = [stepper.acquire(), stepper.acquire()];
-    stepper.write(change, stepper.state, changes);
-    const [samples, sampleChanges] = [0, 1].map(() => new Float64Array(sampler.size));
-    for (let step = 0, isLast = false; !isLast; step++) {
-      run(current, stepper.parameterFrame, change, frame, next, nextChange);
-      isLast = !(this.timeIn(next) < this.end);
-      sampler.record(step, current, next, isLast, samples);
-      sampler.recordTangent(step, change, nextChange, sampleChanges);
-      [current, next, change, nextChange] = [next, current, nextChange, change];
-      if (step % STEPS_BETWEEN_CHECKS) continue;
-      await pause(this.engine, 'tangent', this.timeIn(current) / this.end);
-    }
-    stepper.release(current, next, change, nextChange);
-    return joinArrays([...stepper.view(change, stepper.state), sampleChanges]);
+    const { heap } = stepper;
+    const { threads } = this.engine.backend;
+    const updates = this.statistics.steps * stepper.state.length;
+    if (threads === 1 || updates < FEWEST_UPDATES_ELSEWHERE) return {};
+    const { run, march } = await this.prepareTangent(args, active, changes);
+    stepper.release(...march.states, ...march.changes);
+    if (!run.portable || 8 * heap.used > LARGEST_COPY_BYTES) return {};
+    const job = {
+      routine: run.portable,
+      image: heap.values.slice(0, heap.used),
+      isShared: heap.isShared,
+      march,
+      probes: this.options.probes,
+      sampledOffsets: sampler.fieldOffsets,
+      state: { offsets: stepper.state.offsets, sizes: stepper.state.sizes },
+    };
+    return { result: runElsewhere(job, threads) };
   }
 
   async adjoint(
@@ -162,6 +186,24 @@ export class TimeLoop implements Loop {
     return joinArrays([...stepper.view(after, stepper.state), ...stepper.view(totals, layout)]);
   }
 
+  private async prepareTangent(
+    args: Float64Array[],
+    active: boolean[],
+    changes: Float64Array[],
+  ): Promise<{ run: Routine; march: TangentMarch }> {
+    const { stepper } = this;
+    const { run, layout, frame } = await stepper.tangent(active);
+    this.restart();
+    const march: TangentMarch = {
+      states: [stepper.load(args), stepper.acquire()],
+      changes: [stepper.write(stepper.acquire(), stepper.state, changes), stepper.acquire()],
+      parameters: stepper.parameterFrame,
+      parameterChanges: stepper.write(frame, layout, changes.slice(stepper.state.sizes.length)),
+      end: this.end,
+    };
+    return { run, march };
+  }
+
   private timeIn(frame: number): number {
     return this.stepper.heap.values[frame + this.stepper.state.offsets[0]];
   }
@@ -175,6 +217,10 @@ export class TimeLoop implements Loop {
   private newCheckpoints(): Checkpoints<number> {
     const bytes = 8 * this.stepper.state.length;
     const capacity = checkpointCapacity(Math.min(this.engine.memory, HEAP_LIMIT_BYTES / 2), bytes);
-    return new Checkpoints(capacity, (frame) => this.stepper.release(frame));
+    // Touching fresh memory costs more than running a step again, unless many gradients reuse it.
+    // A calibration starts with a plain run. The choice is made once, so that memory stays flat.
+    this.isSparing ??= this.statistics.steps === 0;
+    const plenty = this.isSparing ? FREE_CHECKPOINT_BYTES / bytes : Infinity;
+    return new Checkpoints(capacity, (frame) => this.stepper.release(frame), plenty);
   }
 }

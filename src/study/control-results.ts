@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { type Path, withValue } from '../case/case.js';
 import type { CaseData } from '../case/schema.js';
 import type { Mesh } from '../mesh/mesh.js';
+import { computeElementwise } from '../tensor/elementwise.js';
 import { zip } from '../tensor/state.js';
 import type { CaseControl } from './controls.js';
 import type { Problem } from './problem.js';
@@ -28,23 +29,39 @@ function isSpread({ subject }: CaseControl): boolean {
   return subject.settings.as === 'field' || subject.settings.as === 'series';
 }
 
-function numberResult({ control, values, gradient }: ControlState, i: number): NumberResult {
-  // A value that merely starts on a bound, and is pulled inward, is not held by it.
+/** A value that merely starts on a bound, and is pulled inward, is not held by it. */
+function boundHolding(
+  { control, values, gradient }: ControlState,
+  i: number,
+): NumberResult['atBound'] {
   const slope = gradient?.[i] ?? 0;
-  let atBound: NumberResult['atBound'] = null;
-  if (values[i] <= control.lower[i] && slope > 0) atBound = 'lower';
-  if (values[i] >= control.upper[i] && slope < 0) atBound = 'upper';
-  return { value: values[i], ...(gradient && { gradient: slope }), atBound };
+  if (values[i] <= control.lower[i] && slope > 0) return 'lower';
+  return values[i] >= control.upper[i] && slope < 0 ? 'upper' : null;
+}
+
+function numberResult(state: ControlState, i: number): NumberResult {
+  const { values, gradient } = state;
+  const atBound = boundHolding(state, i);
+  return { value: values[i], ...(gradient && { gradient: gradient[i] }), atBound };
 }
 
 export function controlResult(state: ControlState): ControlResult {
   const { name, subject, zones } = state.control;
-  const numbers = Array.from(state.values, (_, i) => numberResult(state, i));
   const { unit } = subject;
-  if (zones) return { zones: zip(zones, numbers), unit };
-  if (!isSpread(state.control)) return { ...numbers[0], unit };
-  const unknownsAtBound = numbers.filter(({ atBound }) => atBound).length;
-  return { file: controlFileName(name), unit, unknowns: numbers.length, unknownsAtBound };
+  if (zones)
+    return {
+      zones: zip(
+        zones,
+        zones.map((_, i) => numberResult(state, i)),
+      ),
+      unit,
+    };
+  if (!isSpread(state.control)) return { ...numberResult(state, 0), unit };
+  const unknowns = state.values.length;
+  let unknownsAtBound = 0;
+  for (let i = 0; state.gradient && i < unknowns; i++)
+    if (boundHolding(state, i)) unknownsAtBound++;
+  return { file: controlFileName(name), unit, unknowns, unknownsAtBound };
 }
 
 /** The table of a field or a series. It reads back as the value of a case. */
@@ -54,12 +71,13 @@ export function controlTable(
 ): Record<string, Float64Array> | undefined {
   if (!isSpread(control)) return undefined;
   const [low, high] = control.bounds;
-  const value = targets.map((target) => Math.min(Math.max(target, low), high));
+  const value = new Float64Array(targets.length);
+  for (let i = 0; i < value.length; i++) value[i] = Math.min(Math.max(targets[i], low), high);
   const gradients = targetGradient && { gradient: targetGradient };
   if (control.knots)
     return { time: control.knots.map((knot) => knot + timing.start), value, ...gradients };
   const perArea = targetGradient && {
-    gradientPerArea: targetGradient.map((slope, cell) => slope / mesh.area[cell]),
+    gradientPerArea: computeElementwise('div', [targetGradient, mesh.area], mesh.cellCount),
   };
   return { ...cellColumns(mesh), value, ...gradients, ...perArea };
 }

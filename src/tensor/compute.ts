@@ -13,10 +13,23 @@ export function findInterval(knots: ArrayLike<number>, value: number): number {
   return low;
 }
 
-/** One op on the host in f64: the reference meaning, which every back end must reproduce. */
-export function compute(node: Definition, args: readonly Float64Array[]): Float64Array {
+/** The position of the first value that is not finite, or -1. */
+export function firstNonFinite(values: Float64Array): number {
+  for (let i = 0; i < values.length; i++) if (values[i] * 0 !== 0) return i;
+  return -1;
+}
+
+/**
+ * One op on the host in f64: the reference meaning, which every back end must reproduce. An
+ * elementwise op writes its result to `spare` if that is given, and it may be an argument.
+ */
+export function compute(
+  node: Definition,
+  args: readonly Float64Array[],
+  spare?: Float64Array,
+): Float64Array {
   const { op, size, offset = 0, tables = [] } = node;
-  if (isElementwise(op)) return computeElementwise(op, args, size);
+  if (isElementwise(op)) return computeElementwise(op, args, size, spare);
   const [source] = args;
   const out = new Float64Array(size);
   switch (op) {
@@ -24,16 +37,10 @@ export function compute(node: Definition, args: readonly Float64Array[]): Float6
       if (offset >= 0) out.set(source.subarray(offset));
       else if (-offset < size) out.set(source.subarray(0, size + offset), -offset);
       return out;
-    case 'gather': {
-      const { indices } = tables[0];
-      for (let i = 0; i < size; i++) if (indices[i] >= 0) out[i] = source[indices[i]];
-      return out;
-    }
+    case 'gather':
+      return gatherInto(out, source, tables[0].indices);
     case 'scatter':
-      tables.forEach(({ indices }, part) => {
-        const values = args[part];
-        for (let i = 0; i < indices.length; i++) if (indices[i] >= 0) out[indices[i]] += values[i];
-      });
+      tables.forEach(({ indices }, part) => scatterInto(out, args[part], indices));
       return out;
     case 'sum':
       return out.fill(compensatedSum(source));
@@ -46,6 +53,15 @@ export function compute(node: Definition, args: readonly Float64Array[]): Float6
     default:
       throw new Error(`The op ${op} cannot be computed from its arguments`);
   }
+}
+
+function gatherInto(out: Float64Array, source: Float64Array, indices: Int32Array): Float64Array {
+  for (let i = 0; i < out.length; i++) if (indices[i] >= 0) out[i] = source[indices[i]];
+  return out;
+}
+
+function scatterInto(out: Float64Array, values: Float64Array, indices: Int32Array): void {
+  for (let i = 0; i < indices.length; i++) if (indices[i] >= 0) out[indices[i]] += values[i];
 }
 
 /** Neumaier's (1974) summation, so that volumes and costs keep their last digits. */

@@ -46,20 +46,51 @@ export function takesCondition(op: string, position: number): boolean {
   return op.startsWith('logical') || (op === 'where' && position === 0);
 }
 
+/** `p`, `q` and `r` mask the positions in `a`, `b` and `c`: zero repeats the only element of a scalar. */
+type Sweep = (
+  out: Float64Array,
+  a: Float64Array,
+  p: number,
+  b: Float64Array,
+  q: number,
+  c: Float64Array,
+  r: number,
+) => void;
+
+/** The commonest ops have their own loops, since a call per element costs several times the op. */
+const SWEEPS: { [Op in ElementwiseOp]?: Sweep } = {
+  add(out, a, p, b, q) {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] + b[i & q];
+  },
+  sub(out, a, p, b, q) {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] - b[i & q];
+  },
+  mul(out, a, p, b, q) {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] * b[i & q];
+  },
+  div(out, a, p, b, q) {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] / b[i & q];
+  },
+  less(out, a, p, b, q) {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] < b[i & q] ? 1 : 0;
+  },
+  where(out, a, p, b, q, c, r) {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] ? b[i & q] : c[i & r];
+  },
+};
+
 export function computeElementwise(
   op: ElementwiseOp,
   args: readonly Float64Array[],
   size: number,
+  spare?: Float64Array,
 ): Float64Array {
   const [a, b = a, c = a] = args;
-  // A mask of zero repeats the only element of a scalar.
   const [p, q, r] = [a, b, c].map((values) => (values.length === 1 ? 0 : -1));
-  const out = new Float64Array(size);
-  // The commonest ops have their own loops, since a call per element costs several times the op.
-  if (op === 'add') for (let i = 0; i < size; i++) out[i] = a[i & p] + b[i & q];
-  else if (op === 'sub') for (let i = 0; i < size; i++) out[i] = a[i & p] - b[i & q];
-  else if (op === 'mul') for (let i = 0; i < size; i++) out[i] = a[i & p] * b[i & q];
-  else if (op === 'where') for (let i = 0; i < size; i++) out[i] = a[i & p] ? b[i & q] : c[i & r];
+  const out = spare ?? new Float64Array(size);
+  // New zeros cost nothing until they are touched.
+  if (op === 'broadcast' && p === 0) return spare || !Object.is(a[0], 0) ? out.fill(a[0]) : out;
+  if (SWEEPS[op]) SWEEPS[op](out, a, p, b, q, c, r);
   else {
     const formula: Formula = FORMULAS[op];
     for (let i = 0; i < size; i++) out[i] = formula(a[i & p], b[i & q], c[i & r]);

@@ -1,6 +1,10 @@
 import { compute } from './compute.js';
+import { isElementwise } from './elementwise.js';
 import { topologicalOrder } from './graph.js';
 import type { CustomOp, Tensor } from './tensor.js';
+
+const SMALLEST_REUSED = 64;
+const MOST_SPARES = 8;
 
 /**
  * Evaluates a graph op by op on the host, in f64. This is for what happens once in a run: set-up
@@ -21,15 +25,34 @@ export async function evaluate(
   for (const node of outputs) lastUser.delete(node);
 
   const valueOf = (node: Tensor): Float64Array => values.get(node) ?? node.dataSync();
+  // Fresh memory is slow, so slices are views, and arrays that nothing else holds are used again.
+  const [views, unshared] = [new Set<Tensor>(), new Set<Tensor>()];
+  const spares: Float64Array[] = [];
   for (const node of order) {
     if (values.has(node) || node.args.length === 0) continue;
-    const { custom } = node.definition;
+    const { custom, tables } = node.definition;
     const args = node.args.map(valueOf);
-    values.set(
-      node,
-      custom ? await custom.evaluate(args, reversed.has(custom)) : compute(node.definition, args),
-    );
-    for (const arg of node.args) if (lastUser.get(arg) === node) values.delete(arg);
+    const start = node.op === 'gather' ? tables![0].start : undefined;
+    for (const arg of node.args) {
+      if (custom || start !== undefined) unshared.delete(arg);
+      if (lastUser.get(arg) !== node) continue;
+      if (unshared.delete(arg) && arg.size >= SMALLEST_REUSED) spares.push(values.get(arg)!);
+      values.delete(arg);
+    }
+    if (custom) values.set(node, await custom.evaluate(args, reversed.has(custom)));
+    else if (start !== undefined) {
+      values.set(node, args[0].subarray(start, start + node.size));
+      views.add(node);
+    } else {
+      const fits = (spare: Float64Array): boolean => spare.length === node.size;
+      const at = isElementwise(node.op) ? spares.findLastIndex(fits) : -1;
+      values.set(
+        node,
+        compute(node.definition, args, at < 0 ? undefined : spares.splice(at, 1)[0]),
+      );
+      unshared.add(node);
+    }
+    spares.splice(0, spares.length - MOST_SPARES);
   }
-  return outputs.map(valueOf);
+  return outputs.map((node) => (views.has(node) ? valueOf(node).slice() : valueOf(node)));
 }

@@ -5,6 +5,8 @@ export class IndexTable {
   readonly id = nextId++;
   readonly indices: Int32Array;
   readonly hasGaps: boolean;
+  /** Set if the positions are known to follow one another from this one. */
+  start?: number;
   private knownInverses?: IndexTable[];
 
   constructor(
@@ -13,7 +15,8 @@ export class IndexTable {
   ) {
     this.indices = Int32Array.from(indices);
     this.hasGaps = this.indices.includes(-1);
-    if (this.indices.some((index) => index < -1 || index >= range)) {
+    for (let i = 0; i < this.indices.length; i++) {
+      if (this.indices[i] >= -1 && this.indices[i] < range) continue;
       throw new RangeError(`An index lies outside the ${range} elements that it picks from`);
     }
   }
@@ -21,7 +24,7 @@ export class IndexTable {
   static slice(start: number, length: number, range: number): IndexTable {
     const indices = new Int32Array(length);
     for (let i = 0; i < length; i++) indices[i] = start + i;
-    return new IndexTable(indices, range);
+    return Object.assign(new IndexTable(indices, range), { start });
   }
 
   get length(): number {
@@ -36,7 +39,8 @@ export class IndexTable {
     if (!this.knownInverses) {
       const layers: Int32Array[] = [];
       const filled = new Uint8Array(this.range);
-      for (const [entry, index] of this.indices.entries()) {
+      for (let entry = 0; entry < this.length; entry++) {
+        const index = this.indices[entry];
         if (index < 0) continue;
         if (filled[index] === most) return undefined;
         (layers[filled[index]++] ??= new Int32Array(this.range).fill(-1))[index] = entry;

@@ -1,13 +1,18 @@
 import { InputError } from '../../errors.js';
 import { planTiles } from '../../tensor/fusion/tiles.js';
 import type { Backend, Demand, Routine } from '../backend.js';
+import { node } from './host.js';
 import type { Builder } from './machine.js';
 import { link } from './routine.js';
+import { MOST_THREADS } from './team.js';
 
-const isNode = typeof process !== 'undefined' && Boolean(process.versions?.node);
+/** Beyond this, memory and not the number of cores sets the pace. */
+const MOST_THREADS_UNASKED = 16;
+/** A smaller share of a loop takes less time than threads need to meet. */
+const SMALLEST_SHARE = { asked: 2048, unasked: 8192 };
 
 async function loadNative(): Promise<Builder> {
-  if (!isNode) throw new InputError('the native back end needs Node.js; use wasm');
+  if (!node) throw new InputError('the native back end needs Node.js; use wasm');
   return (await import('../native/index.js')).nativeBuilder();
 }
 
@@ -19,7 +24,14 @@ export async function createCpuBackend(
   choice: 'wasm' | 'native' | 'either',
   demand: Demand,
 ): Promise<Backend> {
-  void demand;
+  const cores = node?.getBuiltinModule('node:os').availableParallelism();
+  const wanted = demand.threads ?? Math.min(cores ?? 1, MOST_THREADS_UNASKED);
+  if (!Number.isInteger(wanted) || wanted < 1)
+    throw new InputError(`threads must be a whole number from 1 up, not ${wanted}`);
+  const threads = node ? Math.min(wanted, MOST_THREADS) : 1;
+  const share = SMALLEST_SHARE[demand.threads ? 'asked' : 'unasked'];
+  const threadsFor = (size: number): number => Math.min(threads, Math.floor(size / share));
+
   let buildNative: Builder | undefined;
   const giveUpNative = (error: unknown): undefined => {
     if (choice === 'native') throw error;
@@ -33,8 +45,9 @@ export async function createCpuBackend(
       return buildNative ? 'native' : 'wasm';
     },
     precision: 'f64',
-    threads: 1,
+    threads,
+    sharesHeap: threadsFor(demand.cells) > 1,
     compile: (program, { heap, margins }): Promise<Routine> =>
-      link(planTiles(program, margins), heap, build),
+      link(planTiles(program, margins), heap, build, heap.isShared ? threadsFor : () => 1),
   };
 }

@@ -1,6 +1,7 @@
 /* What the two back ends for the processor have in common. They differ in the code they generate. */
 import type { TiledPlan } from '../../tensor/fusion/tiles.js';
-import type { Heap } from '../heap.js';
+import { runnerOn } from '../native/load.js';
+import { instantiate } from '../wasm/load.js';
 
 /** Compiled kernels, in a form that can be sent to another thread. */
 export type Code = { kind: 'wasm'; module: WebAssembly.Module } | { kind: 'native'; path: string };
@@ -20,15 +21,11 @@ export interface Build {
   code: Code;
   /** For each kernel, the function that runs it and the position of what that needs to know. */
   entries: { entry: number; operands: number }[];
-  run: Runner;
 }
 
-export type Builder = (plan: TiledPlan, heap: Heap, store: Store) => Promise<Build>;
+export type Builder = (plan: TiledPlan, store: Store, isShared: boolean) => Promise<Build>;
 
-export function memoize<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
-  const known = new Map<Key, Value>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, make(key));
-    return known.get(key)!;
-  };
+/** `view` must give the memory's current content, as an object that changes when it grows. */
+export function load(code: Code, memory: WebAssembly.Memory, view: () => Float64Array): Runner {
+  return code.kind === 'wasm' ? instantiate(code.module, memory) : runnerOn(code.path, view);
 }

@@ -12,19 +12,21 @@ const hash = (content: string | Buffer): string =>
   createHash('sha256').update(content).digest('hex');
 
 /**
- * Builds a library, or finds it built, and returns what `open` makes of its path. If the cache
+ * Builds a library, or finds it built, and returns its path once `open` has accepted it. If the cache
  * cannot be trusted, written or loaded from, a temporary folder stands in for it.
  */
-export async function openLibrary<Library>(
+export async function findLibrary(
   source: string,
   compiler: Compiler,
-  open: (path: string) => Library,
-): Promise<Library> {
+  open: (path: string) => unknown,
+): Promise<string> {
   const key = hash(compiler.identity + source);
   let failure: unknown;
   for (const folder of [cacheFolder, temporaryFolder]) {
     try {
-      return open(await buildIn(folder(), key, source, compiler));
+      const path = await buildIn(folder(), key, source, compiler);
+      open(path);
+      return path;
     } catch (error) {
       if (error instanceof Unavailable) throw error;
       failure = error;

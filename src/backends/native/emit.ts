@@ -6,7 +6,8 @@ import { givesCondition } from '../../tensor/elementwise.js';
 import type { LoopKernel, Place, ScatterKernel } from '../../tensor/fusion/plan.js';
 import type { TiledPlan } from '../../tensor/fusion/tiles.js';
 import type { IndexTable } from '../../tensor/index-table.js';
-import { type Build, type Store, memoize } from '../cpu/machine.js';
+import type { Build, Store } from '../cpu/machine.js';
+import { memoize } from '../cpu/memoize.js';
 import { type Line, type Primitive, expand } from '../cpu/primitives.js';
 import { PRELUDE, driver } from './prelude.js';
 

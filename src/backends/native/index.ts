@@ -1,9 +1,10 @@
 import { InputError } from '../../errors.js';
+import { koffi } from '../cpu/host.js';
 import type { Builder } from '../cpu/machine.js';
-import { openLibrary } from './cache.js';
+import { findLibrary } from './cache.js';
 import { type Compiler, Unavailable, findCompiler } from './compiler.js';
 import { emitLibrary } from './emit.js';
-import { koffi, loadLibrary, runnerOn } from './load.js';
+import { loadLibrary } from './load.js';
 
 function explain(error: unknown): never {
   if (!(error instanceof Unavailable)) throw error;
@@ -28,9 +29,9 @@ export function nativeBuilder(): Builder {
   } catch (error) {
     explain(error);
   }
-  return async (plan, heap, store) => {
+  return async (plan, store) => {
     const { source, entries } = emitLibrary(plan, store);
-    const library = await openLibrary(source, compiler, loadLibrary).catch(explain);
-    return { code: { kind: 'native', path: library.path }, entries, run: runnerOn(heap, library) };
+    const path = await findLibrary(source, compiler, loadLibrary).catch(explain);
+    return { code: { kind: 'native', path }, entries };
   };
 }

@@ -121,7 +121,7 @@ KERNEL(scatter) {
 
 export const PRELUDE = VECTORS + HELPERS;
 
-/** The library's two exports. `run` is a `Runner`, given the heap's address first. */
+/** The library's one export, `run`: a `Runner` that is given the heap's address first. */
 export function driver(functions: readonly string[], scratchFrame: number): string {
   const windows = scratchFrame + 2;
   return `
@@ -144,14 +144,6 @@ void run(double *heap, int list, int offsets) {
   }
 #ifdef __SSE2__
   __builtin_ia32_ldmxcsr(control);
-#endif
-}
-
-/* Asks for huge pages, whose first touch costs a fraction of that of small ones. */
-void advise(double *heap, double bytes) {
-#ifdef __linux__
-  int madvise(void *, unsigned long, int);
-  madvise(heap, bytes, 14);
 #endif
 }
 `;

@@ -1,8 +1,9 @@
 import loadWabt from 'wabt';
 import type { IndexTable } from '../../tensor/index-table.js';
-import { type Builder, type Store, memoize } from '../cpu/machine.js';
+import { node } from '../cpu/host.js';
+import type { Builder, Store } from '../cpu/machine.js';
+import { memoize } from '../cpu/memoize.js';
 import { type Addresses, emitModule } from './emit.js';
-import { importsFor, runnerOf } from './load.js';
 
 let assembler: ReturnType<typeof loadWabt> | undefined;
 
@@ -24,13 +25,27 @@ function addressesIn(store: Store): Addresses {
   };
 }
 
+/**
+ * V8 starts with quick, slow code and optimises it in the background. A run on a large mesh would
+ * spend its first steps in that code, so under Node this one module is optimised at once.
+ */
+function compileOptimised(binary: BufferSource): WebAssembly.Module {
+  const { setFlagsFromString } = node!.getBuiltinModule('node:v8');
+  setFlagsFromString('--no-liftoff --no-wasm-lazy-compilation');
+  try {
+    return new WebAssembly.Module(binary);
+  } finally {
+    setFlagsFromString('--liftoff --wasm-lazy-compilation');
+  }
+}
+
 /** Kernels that run wherever WebAssembly does. */
-export const buildWasm: Builder = async (plan, heap, store) => {
-  const binary = await assemble(emitModule(plan, addressesIn(store), heap.isShared));
-  const { module, instance } = await WebAssembly.instantiate(binary, importsFor(heap.memory));
+export const buildWasm: Builder = async (plan, store, isShared) => {
+  const binary = await assemble(emitModule(plan, addressesIn(store), isShared));
+  const isLarge = plan.stages.some(({ kind }) => kind === 'tiled');
+  const module = node && isLarge ? compileOptimised(binary) : await WebAssembly.compile(binary);
   return {
     code: { kind: 'wasm', module },
     entries: plan.kernels.map((_, entry) => ({ entry, operands: 0 })),
-    run: runnerOf(instance),
   };
 };

@@ -1,0 +1,57 @@
+/* How threads share out a round of work, through a few integers that all of them see. */
+import type { Code, Runner } from './machine.js';
+
+/** A routine as its threads know it: for each round, the task lists that may run at once. */
+export interface Job {
+  code: Code;
+  lists: number[][];
+  frames: number;
+}
+
+/** Positions on the board. */
+export const [UNCLAIMED, UNFINISHED, JOB, ROUND, JOBS_POSTED, SIGNAL, DISMISSED, FAILED] = [
+  0, 1, 2, 3, 4, 5, 6, 7,
+];
+export const BOARD_BYTES = 32;
+
+/** Waking a thread takes about this long, so a shorter wait is better spent watching. */
+const LONGEST_SPIN_MS = 0.15;
+
+/** Waits until the board no longer holds `value` at `position`. False if the time ran out. */
+export function awaitChange(
+  board: Int32Array,
+  position: number,
+  value: number,
+  milliseconds: number,
+): boolean {
+  const until = performance.now() + LONGEST_SPIN_MS;
+  do {
+    for (let i = 0; i < 200; i++) if (Atomics.load(board, position) !== value) return true;
+  } while (performance.now() < until);
+  return Atomics.wait(board, position, value, milliseconds) !== 'timed-out';
+}
+
+/**
+ * Runs unclaimed parts of the round until none is left. A thread tries its own part first, whose
+ * data are in its cache, and then any other, so nobody waits for a thread that has not turned up.
+ */
+export function takePart(
+  board: Int32Array,
+  own: number,
+  jobOf: (job: number) => Job & { run: Runner },
+): void {
+  for (let open; (open = Atomics.load(board, UNCLAIMED));) {
+    const part = open & (1 << own) ? own : 31 - Math.clz32(open);
+    if (!(Atomics.and(board, UNCLAIMED, ~(1 << part)) & (1 << part))) continue;
+    try {
+      // The round cannot change while one of its parts is unfinished.
+      const { run, lists, frames } = jobOf(Atomics.load(board, JOB));
+      run(lists[Atomics.load(board, ROUND)][part], frames);
+    } catch (error) {
+      Atomics.store(board, FAILED, 1);
+      throw error;
+    } finally {
+      if (Atomics.sub(board, UNFINISHED, 1) === 1) Atomics.notify(board, UNFINISHED);
+    }
+  }
+}
