@@ -147,7 +147,8 @@ export function asTfFunction(
   inputs: readonly Tensor[],
   outputs: readonly Tensor[],
 ): (values: tf.Tensor[]) => tf.Tensor[] {
-  const order = topologicalOrder(outputs).filter((node) => node.op !== 'input');
+  const given = new Set(inputs);
+  const order = topologicalOrder(outputs).filter((node) => !given.has(node));
   return (values) => {
     const known = new Map(inputs.map((node, i) => [node, values[i]]));
     const valueOf = (node: Tensor): tf.Tensor => known.get(node)!;
