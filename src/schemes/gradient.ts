@@ -1,6 +1,7 @@
 import { type FaceSet, type Mesh, jump, separation, sumOnCells } from '../mesh/mesh.js';
-import { where } from '../tensor/ops.js';
-import type { Tensor } from '../tensor/tensor.js';
+import { IndexTable } from '../tensor/index-table.js';
+import { type Stencil, gather, where } from '../tensor/ops.js';
+import { type Tensor, tensor } from '../tensor/tensor.js';
 import { Vector, isZero } from '../tensor/vector.js';
 
 /** The gradient of a field, or of anything that is known by its jump across each face. */
@@ -23,6 +24,7 @@ export function leastSquaresGradient(mesh: Mesh): Gradient {
   const xy = overFaces(({ weighted, between }) => weighted.x.mul(between.y));
   const yy = overFaces(({ weighted, between }) => weighted.y.mul(between.y));
   const [rowX, rowY] = pseudoInverse(xx, xy, yy);
+  const mendRim = mesh.grid ? (slope: Tensor) => slope : borrowAtRim(mesh);
   return (field) => {
     const across = (face: FaceSet): Tensor =>
       typeof field === 'function' ? field(face) : jump(face, field);
@@ -30,8 +32,56 @@ export function leastSquaresGradient(mesh: Mesh): Gradient {
       overFaces(({ face, weighted }) => weighted.x.mul(across(face))),
       overFaces(({ face, weighted }) => weighted.y.mul(across(face))),
     );
-    return new Vector(rowX.dot(moments), rowY.dot(moments));
+    return new Vector(rowX.dot(moments), rowY.dot(moments)).map(mendRim);
   };
+}
+
+/**
+ * A plane through a cell and only two neighbours meets both exactly, which leaves its faces
+ * without damping and makes waves grow. Such a cell takes the slope of the nearest that have more.
+ */
+function borrowAtRim(mesh: Mesh): (slope: Tensor) => Tensor {
+  const neighbours = neighboursOf(mesh);
+  const isFull = (cell: number): boolean => neighbours[cell].length > 2;
+  const rim = [...neighbours.keys()].filter((cell) => !isFull(cell));
+  if (rim.length === 0) return (slope) => slope;
+  const stencils = rim.map((cell): Stencil => {
+    const near = neighbours[cell].filter(isFull);
+    const donors = near.length
+      ? near
+      : neighbours[cell].flatMap((other) => neighbours[other].filter(isFull));
+    return donors.length ? donors.map((donor) => [donor, 1 / donors.length]) : [[cell, 1]];
+  });
+  const entries = stencils.flatMap((stencil, i) =>
+    stencil.map(([donor, weight]) => ({ cell: rim[i], donor, weight })),
+  );
+  const [donors, table] = (['donor', 'cell'] as const).map(
+    (key) =>
+      new IndexTable(
+        entries.map((entry) => entry[key]),
+        mesh.cellCount,
+      ),
+  );
+  const weights = tensor(entries.map(({ weight }) => weight));
+  const kept = tensor(neighbours.map((_, cell) => +isFull(cell)));
+  return (slope) =>
+    sumOnCells(mesh, [slope.mul(kept), { values: gather(slope, donors).mul(weights), table }]);
+}
+
+function neighboursOf(mesh: Mesh): number[][] {
+  const neighbours = Array.from(mesh.x, (): number[] => []);
+  const numbers = tensor(mesh.x.map((_, cell) => cell));
+  for (const face of mesh.faces) {
+    const right = face.right(numbers).dataSync();
+    face
+      .left(numbers)
+      .dataSync()
+      .forEach((left, i) => {
+        neighbours[left].push(right[i]);
+        neighbours[right[i]].push(left);
+      });
+  }
+  return neighbours;
 }
 
 /** A cell whose neighbours lie on one line gets the gradient along that line only. */

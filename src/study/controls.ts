@@ -108,8 +108,17 @@ export function fieldControl(subject: Subject, base: Float64Array, mesh: Mesh): 
   const nodesY = mesh.dimension === 2 ? nodesAlong(subject, mesh.extent.y, 1, 'm') : ONE_ROW;
   const basis = latticeBasis(nodesAlong(subject, mesh.extent.x, 0, 'm'), nodesY, mesh);
   return parameterise(subject, basis, base, (node) => {
-    const stencil = mesh.locate(basis.points!.x[node], basis.points!.y[node]);
-    return stencil && valueOf(stencil, base);
+    const point = [basis.points!.x[node], basis.points!.y[node]];
+    // Interpolation is flat in a grid's outer half cell, so nodes on the edge are extrapolated to.
+    const inward = (['x', 'y'] as const).map((axis, i) => {
+      const side = [1, -1][mesh.extent[axis].indexOf(point[i])] ?? 0;
+      return (side * (mesh.grid?.[`d${axis}`] ?? 0)) / 2;
+    });
+    const [near, far] = [1, 2].map((steps) =>
+      mesh.locate(point[0] + steps * inward[0], point[1] + steps * inward[1]),
+    );
+    const value = near && far && 2 * valueOf(near, base) - valueOf(far, base);
+    return value === undefined || (subject.declaration.limits && value <= 0) ? undefined : value;
   });
 }
 
