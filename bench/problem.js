@@ -1,0 +1,29 @@
+/** Two triangles to each square, about `side` squared in all. */
+function triangles(side) {
+  const count = Math.round(side / Math.SQRT2);
+  const [nodes, elements] = [[], []];
+  for (let row = 0; row <= count; row++) {
+    for (let column = 0; column <= count; column++) {
+      const corner = nodes.push([(100 * column) / count, (100 * row) / count]) - 1;
+      if (row === count || column === count) continue;
+      const above = corner + count + 1;
+      elements.push([corner, corner + 1, above + 1], [corner, above + 1, above]);
+    }
+  }
+  return { nodes, elements };
+}
+
+/** The problem of baseline.c as a case, with n unknown in every cell. */
+export function damBreak({ side, steps, onTriangles = false, uneven = false, adaptive = false }) {
+  const step = 6.4 / side;
+  const end = steps * step;
+  return {
+    mesh: onTriangles ? triangles(side) : { x: [0, 100], y: [0, 100], cells: [side, side] },
+    ...(uneven && { bed: '0.2 * sin(x / 7) * cos(y / 9)' }),
+    friction: { law: 'manning', n: 0.05 },
+    initial: { level: 'x < 50 ? 2 : 1' },
+    time: adaptive ? { end } : { end, step },
+    observations: { centre: { quantity: 'depth', at: [50, 50], time: end, value: 1 } },
+    controls: { 'friction.n': { as: 'field' } },
+  };
+}
