@@ -56,7 +56,7 @@ async function captureStep(input) {
       captured = { inputs, next: outputs[0], arrays };
       throw new Error('The step is captured');
     };
-  const engine = { ...problem.engine, backend: { precision: 'f64', threads: 1, compile } };
+  const engine = { ...problem.engine, backend: { precision: 'f32', threads: 1, compile } };
   await traceProblem({ ...problem, engine }, { cost })
     .objective.value(problem.controls.map(({ start }) => start))
     .catch((error) => {

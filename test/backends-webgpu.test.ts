@@ -56,8 +56,8 @@ describe.skipIf(!hasWebgpu)('webgpu', () => {
     expect(wrong).toEqual([]);
   });
 
-  // One workgroup, several, and more than a reduction may use.
-  test.each([300, 1000, 270_000])(
+  // One workgroup, several, and so many that a reduction takes three loops.
+  test.each([300, 1000, 20_000])(
     'sums, gathers and scatters of %i elements match the host',
     async (size) => {
       const [field, knots] = [input(size), input(5)];

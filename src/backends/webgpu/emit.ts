@@ -10,11 +10,12 @@ const LARGEST_SHARED = 512;
 const MOST_SHARED_LINES = 1000;
 /** The limit of every device. Beyond it, each thread takes several elements. */
 const MOST_WORKGROUPS = 65535;
-/** Each leaves a partial result, and one workgroup has to combine them. */
-const MOST_REDUCING_WORKGROUPS = 4096;
+/** Elements to a thread in a large loop that reduces, and in the lighter loops over its results. */
+const [FIRST_FOLD, LATER_FOLD] = [4, 64];
 /** As many rows of partial results fit in the workgroup memory of every device. */
 const REDUCTIONS_AT_ONCE = 32;
 const ROW = WORKGROUP + 1;
+const THREAD_NUMBER = `group.x * ${WORKGROUP}u + thread`;
 
 /** One kernel as statements, which read `thread` and `group`. */
 interface Stage {
@@ -71,13 +72,14 @@ function shaderOf(stages: Stage[]): Shader {
   return { code, workgroups: stages[0].workgroups, bytes };
 }
 
-function workgroupsFor(size: number, most = MOST_WORKGROUPS): number {
-  return size <= LARGEST_SHARED ? 1 : Math.min(Math.ceil(size / WORKGROUP), most);
+function workgroupsFor(size: number, fold = 1): number {
+  if (size <= Math.max(LARGEST_SHARED, fold * WORKGROUP)) return 1;
+  return Math.min(Math.ceil(size / fold / WORKGROUP), MOST_WORKGROUPS);
 }
 
 /** Runs `body` once for each `i` below `size`, shared among the threads. */
 function spread(body: string, size: number, workgroups: number): string {
-  const [first, threads] = [`group.x * ${WORKGROUP}u + thread`, workgroups * WORKGROUP];
+  const [first, threads] = [THREAD_NUMBER, workgroups * WORKGROUP];
   if (size <= threads) return `let i = ${first};\nif (i < ${size}u) {\n${body}\n}`;
   return `for (var i = ${first}; i < ${size}u; i += ${threads}u) {\n${body}\n}`;
 }
@@ -116,7 +118,7 @@ function storeResults(round: Reduction[]): string {
   return [
     `let result = ${pick('sumOf', ({ op }) => `${op}Of`)};`,
     `let frame = ${pick(`${round[0].to.frame}u`, ({ to }) => `${to.frame}u`)};`,
-    `let at = group.x + ${pick('0u', ({ to }) => `${to.offset}u`)};`,
+    `let at = ${pick('0u', ({ to }) => `${to.offset}u`)};`,
     ...[...frames].map((frame) => `if (frame == ${frame}u) { f${frame}[at] = result; }`),
   ].join('\n');
 }
@@ -131,20 +133,43 @@ class Emitter {
     this.scratchLength = plan.scratchLength;
   }
 
-  /** A loop that reduces over several workgroups is followed by one over their partial results. */
-  loop({ size, body }: LoopKernel): Stage[] {
-    const hasReductions = body.some(({ kind }) => kind === 'reduce');
-    const workgroups = workgroupsFor(size, hasReductions ? MOST_REDUCING_WORKGROUPS : undefined);
-    if (!hasReductions || workgroups === 1) return [this.stage(size, body, workgroups)];
-    const second: Instruction[] = [];
-    const first = body.map((line) => {
-      if (line.kind !== 'reduce') return line;
+  /**
+   * In a large loop that reduces, each thread leaves a partial result, and further loops combine
+   * those. Only the last, of one workgroup, needs barriers.
+   */
+  loop({ size, body }: Omit<LoopKernel, 'kind'>, fold = FIRST_FOLD): Stage[] {
+    const reductions = body.filter((line) => line.kind === 'reduce');
+    const workgroups = workgroupsFor(size, reductions.length ? fold : 1);
+    const code = [
+      ...reductions.map((line, k) => `var total${k} = ${neutral(line)};`),
+      spread(
+        emitBody(body, (table) => this.locate(table)),
+        size,
+        workgroups,
+      ),
+    ];
+    const stage = { workgroups, bytes: size * bytesMoved(body), rows: 0 };
+    if (workgroups === 1 || reductions.length === 0) {
+      code.push(finish(reductions, Math.min(size, WORKGROUP)));
+      const rows = Math.min(reductions.length, REDUCTIONS_AT_ONCE);
+      return [{ ...stage, code: code.join('\n'), rows }];
+    }
+
+    const threads = workgroups * WORKGROUP;
+    const combining = reductions.flatMap((line, k): Instruction[] => {
       const partials = { frame: this.plan.frameCount - 1, offset: this.scratchLength };
-      this.scratchLength += workgroups;
-      second.push({ kind: 'load', from: partials }, { ...line, operand: second.length });
-      return { ...line, to: partials };
+      this.scratchLength += threads;
+      stage.bytes += 4 * threads;
+      code.push(`${element(partials, THREAD_NUMBER)} = total${k};`);
+      return [
+        { kind: 'load', from: partials },
+        { ...line, operand: 2 * k },
+      ];
     });
-    return [this.stage(size, first, workgroups), this.stage(workgroups, second, 1)];
+    return [
+      { ...stage, code: code.join('\n') },
+      ...this.loop({ size: threads, body: combining }, LATER_FOLD),
+    ];
   }
 
   /** Each target gathers its own terms, so there are no atomics and results are repeatable. */
@@ -184,21 +209,6 @@ class Emitter {
     const joined = new Uint32Array(this.tableLength);
     this.tables.reduce((start, table) => (joined.set(table, start), start + table.length), 0);
     return joined;
-  }
-
-  private stage(size: number, body: Instruction[], workgroups: number): Stage {
-    const reductions = body.filter((line) => line.kind === 'reduce');
-    const code = [
-      ...reductions.map((line, k) => `var total${k} = ${neutral(line)};`),
-      spread(
-        emitBody(body, (table) => this.locate(table)),
-        size,
-        workgroups,
-      ),
-      finish(reductions, Math.min(size, WORKGROUP)),
-    ].join('\n');
-    const rows = Math.min(reductions.length, REDUCTIONS_AT_ONCE);
-    return { code, workgroups, bytes: size * bytesMoved(body), rows };
   }
 
   private locate(table: IndexTable): number {
