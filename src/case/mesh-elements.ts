@@ -18,6 +18,13 @@ export async function fileTerrain(
 ): Promise<Terrain> {
   const given = await readMeshFile(file, format);
   if (format === 'selafin') {
+    if (!given.z && source.data.bed === undefined) {
+      const others = [...(given.variables?.keys() ?? [])].join(', ') || 'the mesh';
+      throw source.error(
+        ['mesh', 'file'],
+        `${file} has no BOTTOM or FOND, only ${others}; give a bed`,
+      );
+    }
     const { cli } = source.settings.mesh;
     given.boundaries = await readLiquidBoundaries(
       given,

@@ -45,12 +45,13 @@ export function scatteredInterpolator(
     if (x.length <= FEWEST_SAMPLES) return undefined;
     const gapTo = (other: number): number =>
       Math.hypot(x[other] - x[nearest], y[other] - y[nearest]);
-    const isInward = (other: number): boolean =>
-      (x[other] - x[nearest]) * (x[nearest] - atX) + (y[other] - y[nearest]) * (y[nearest] - atY) >
+    const [awayX, awayY] = [atX - x[nearest], atY - y[nearest]];
+    const isInLine = (other: number): boolean =>
+      Math.abs((x[other] - x[nearest]) * awayX + (y[other] - y[nearest]) * awayY) >
       COSINE_OF_CONE * gapTo(other) * distance;
-    // Long cells have their neighbours beside them, so the gap that counts is the one inward.
-    const inward = nearby.neighbors(x[nearest], y[nearest], 1, Infinity, isInward);
-    const gaps = [...inward, ...nearby.neighbors(x[nearest], y[nearest], 4)].map(gapTo);
+    // Long cells have their nearest neighbours beside them, so the gap along the way out counts too.
+    const inLine = nearby.neighbors(x[nearest], y[nearest], 1, Infinity, isInLine);
+    const gaps = [...inLine, ...nearby.neighbors(x[nearest], y[nearest], 4)].map(gapTo);
     reach ??= new Set(x).size * new Set(y).size <= 1.5 * x.length ? REACH.lattice : REACH.irregular;
     return distance <= reach * Math.max(...gaps) ? values[nearest] : undefined;
   };

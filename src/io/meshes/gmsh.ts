@@ -50,6 +50,8 @@ class GmshReader {
       else if (word === '$Nodes') this[version === 4.1 ? 'readNodeBlocks' : 'readNodeList']();
       else if (word === '$Elements')
         this[version === 4.1 ? 'readElementBlocks' : 'readElementList']();
+      else if (word === '$ParametricNodes')
+        throw stream.error('save the mesh as version 4.1, or without parametric nodes');
       else stream.skipTo(end);
       stream.expect(end);
     }
@@ -193,10 +195,14 @@ class GmshReader {
   }
 
   private assemble(): MeshFile {
-    const { builder } = this;
+    const { builder, elements } = this;
+    if (elements.length > 0 && elements.every(({ corners }) => corners.length === 2))
+      throw this.stream.error(
+        'the file has only lines; mesh it in 2D, and put the surfaces in a physical group too',
+      );
     // Version 2 repeats an element for each physical group that it belongs to.
     const cellWith = new Map<string, number>();
-    for (const { corners, groups, place } of this.elements) {
+    for (const { corners, groups, place } of elements) {
       const dimension = corners.length === 2 ? 1 : 2;
       // A negative tag only reverses the entity, and 0 stands for no group.
       const names = groups

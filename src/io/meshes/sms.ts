@@ -18,13 +18,16 @@ export function parseSms(text: string, file: string): MeshFile {
   const materialOfCell: (string | undefined)[] = [];
   const elevations: number[] = [];
   let open: { ids: number[]; card: Card } | undefined;
-  let [stringCount, hasHeader, hasElevations] = [0, false, false];
+  let lastElement: Card | undefined;
+  let [stringCount, hasHeader, hasElevations, isLinear] = [0, false, false, true];
 
   for (const card of cardsOf(text, file)) {
     const { keyword, location, words } = card;
     const element = ELEMENTS.get(keyword);
     hasHeader ||= keyword === 'MESH2D';
+    lastElement = element && card;
     if (element) {
+      isLinear &&= element.nodes === element.corners.length;
       const ids = card.integers(2, 2 + element.nodes);
       builder.addCell(
         element.corners.map((corner) => ids[corner]),
@@ -67,6 +70,12 @@ export function parseSms(text: string, file: string): MeshFile {
     (id, cell) => id && builder.addMaterial(materialNames.get(id) || id, cell),
   );
   const mesh = builder.finish();
+  // The format has no counts and no end mark. These are the signs of a cut among the elements.
+  if (lastElement && !/[\r\n]\s*$/.test(text.slice(-200))) {
+    const hasSpareNodes = isLinear && new Set(mesh.cells.flat()).size < mesh.x.length;
+    if (hasSpareNodes || (materialOfCell[0] && !materialOfCell.at(-1)))
+      throw lastElement.error('the file seems to be cut short; if it is whole, end its last line');
+  }
   if (!hasElevations) return mesh;
   const lacking = elevations.findIndex(Number.isNaN);
   if (lacking < 0) return { ...mesh, bed: Float64Array.from(elevations) };

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 import { cardsOf, parseDecimal, quote } from '../words.js';
-import { type Raster, type Window, isImplausible } from './raster.js';
+import { type Raster, USUAL_NO_DATA, type Window, isImplausible } from './raster.js';
 
 const KEYS =
   'ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodata_value'.split(' ');
@@ -10,8 +10,6 @@ const SPELLINGS = new Map([
   ['nodata', 'nodata_value'],
 ]);
 const NOT_A_NUMBER = /^[+-]?nan$/i;
-/** What the format takes for no data when the header is silent. */
-const DEFAULT_NO_DATA = -9999;
 
 /** An ESRI ASCII grid. Its values run from the top row down, and lines may break anywhere. */
 export function parseEsriGrid(text: string, file: string): Raster {
@@ -44,7 +42,9 @@ export function parseEsriGrid(text: string, file: string): Raster {
   const corner = (axis: string, step: number): number =>
     entry(`${axis}llcorner`, `${axis}llcenter`) - (header.has(`${axis}llcorner`) ? 0 : step / 2);
   const lattice = { x: corner('x', dx), y: corner('y', dy), dx, dy, columns, rows };
-  const noData = header.get('nodata_value') ?? DEFAULT_NO_DATA;
+  const noData = header.get('nodata_value');
+  // The header and the values may give the marker to different numbers of digits.
+  const gaps = new Set(noData === undefined ? USUAL_NO_DATA : [Math.fround(noData)]);
   const promise = `the header promises ${columns} by ${rows} values`;
   if (2 * columns * rows > text.length)
     throw new InputError(`${promise}, but the file is too short for them`, { file });
@@ -68,8 +68,7 @@ export function parseEsriGrid(text: string, file: string): Raster {
         const column = (count % columns) - window.column;
         const row = rows - 1 - Math.floor(count++ / columns) - window.row;
         if (column < 0 || column >= window.columns || row < 0 || row >= window.rows) continue;
-        // The header and the values may give the marker to different numbers of digits.
-        const isGap = Math.fround(value) === Math.fround(noData) || isImplausible(value);
+        const isGap = gaps.has(Math.fround(value)) || isImplausible(value);
         values[row * window.columns + column] = isGap ? NaN : value;
       }
     }

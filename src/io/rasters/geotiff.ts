@@ -2,18 +2,28 @@ import type { GeoTIFFImage } from 'geotiff';
 import { InputError } from '../../errors.js';
 import type { Lattice } from '../../mesh/mesh.js';
 import { FOOT, type Projection, degreesError, snapToFoot } from '../projection.js';
-import { MOST_PIXELS, type Raster, type Window, isImplausible } from './raster.js';
+import { MOST_PIXELS, type Raster, USUAL_NO_DATA, type Window, isImplausible } from './raster.js';
+import { blockDecoder } from './tiff-blocks.js';
 import { checkTiffStructure } from './tiff-structure.js';
 
 /** Codes of the GeoTIFF standard. */
 const [GEOGRAPHIC, PIXEL_IS_POINT, USER_DEFINED] = [2, 2, 32767];
+const FULL_SIZE_MASK = 4;
 const METRES_IN: Record<number, number> = { 9001: 1, 9002: FOOT, 9003: FOOT, 9036: 1000 };
 
-/** The first image of a GeoTIFF. `world` is the text of a world file, for a TIFF without tags. */
+/** The text of the files that may lie beside a TIFF. */
+export interface Sidecars {
+  /** Its place, if it has no tags for that. */
+  world?: string;
+  /** GDAL's notes, which may hold the no-data value. */
+  auxiliary?: string;
+}
+
+/** The first image of a GeoTIFF. */
 export async function parseGeoTiff(
   bytes: Uint8Array,
   file: string,
-  world?: string,
+  { world, auxiliary }: Sidecars = {},
 ): Promise<Raster> {
   const guarded = async <Value>(read: () => Promise<Value>): Promise<Value> => {
     try {
@@ -24,31 +34,39 @@ export async function parseGeoTiff(
       throw new InputError(`cannot read the GeoTIFF, which may be damaged: ${cause}`, { file });
     }
   };
-  checkTiffStructure(bytes, file);
-  const { fromArrayBuffer } = await import('geotiff');
+  const imageCount = checkTiffStructure(bytes, file);
+  const library = await import('geotiff');
   return guarded(async () => {
     const isWhole = bytes.length === bytes.buffer.byteLength;
     const buffer = (isWhole ? bytes : new Uint8Array(bytes)).buffer as ArrayBuffer;
-    const image = await (await fromArrayBuffer(buffer)).getImage();
-    await checkLayout(image, bytes.length, file);
+    const tiff = await library.fromArrayBuffer(buffer);
+    // What the library reads later, it takes for little-endian.
+    tiff.parser.eager = true;
+    const image = await tiff.getImage();
+    let mask: GeoTIFFImage | undefined;
+    for (let index = 1; index < imageCount && !mask; index++) {
+      const other = await tiff.getImage(index);
+      if (other.fileDirectory.getValue('NewSubfileType') === FULL_SIZE_MASK) mask = other;
+    }
+    for (const part of mask ? [image, mask] : [image]) await checkLayout(part, bytes.length, file);
     const keys = image.getGeoKeys() ?? {};
     const isGeographic =
       keys.GeographicTypeGeoKey && !keys.GTModelTypeGeoKey && !keys.ProjectedCSTypeGeoKey;
     if (keys.GTModelTypeGeoKey === GEOGRAPHIC || isGeographic) throw degreesError(file);
     const placement = placementOf(image, file, world);
     const metadata = (await image.getGDALMetadata(0)) ?? {};
-    const decode = decoderOf(image, metadata, file);
-    const unit = String(metadata.UNITTYPE ?? '');
-    const stated = /^(m|met(er|re)s?)$/i.test(unit)
-      ? 1
-      : /f(oo|ee)?t/i.test(unit)
-        ? FOOT
-        : undefined;
+    const decode = decoderOf(image, metadata, file, auxiliary);
+    const read = async (window: Window): Promise<Float64Array> => {
+      const values = await readWindow(library, image, placement, window, decode);
+      const isValid = mask && (await readWindow(library, mask, placement, window, Number));
+      return isValid ? values.map((value, pixel) => (isValid[pixel] ? value : NaN)) : values;
+    };
     return {
       lattice: placement.lattice,
       projection: projectionOf(image),
-      metresPerValue: stated ?? METRES_IN[keys.VerticalUnitsGeoKey as number],
-      read: (window) => guarded(() => readWindow(image, placement, window, decode)),
+      metresPerValue:
+        metresIn(String(metadata.UNITTYPE)) ?? METRES_IN[keys.VerticalUnitsGeoKey as number],
+      read: (window) => guarded(() => read(window)),
     };
   });
 }
@@ -123,17 +141,27 @@ function decoderOf(
   image: GeoTIFFImage,
   metadata: Record<string, unknown>,
   file: string,
+  auxiliary = '',
 ): (sample: number) => number {
   const [scale, offset] = [Number(metadata.SCALE ?? 1), Number(metadata.OFFSET ?? 0)];
   if (!Number.isFinite(scale + offset))
     throw new InputError('the scale or the offset is not a number', { file });
-  const marker = parseFloat(image.fileDirectory.getValue('GDAL_NODATA') ?? '');
+  const marker =
+    image.fileDirectory.getValue('GDAL_NODATA') ??
+    /<NoDataValue[^<>]*>([^<]*)/.exec(auxiliary)?.[1];
   const isSingle = image.getSampleFormat() === 3 && image.getBitsPerSample() === 32;
-  const noData = isSingle ? Math.fround(marker) : marker;
-  return (sample) => (sample === noData || isImplausible(sample) ? NaN : sample * scale + offset);
+  const noData = isSingle ? Math.fround(parseFloat(marker ?? '')) : parseFloat(marker ?? '');
+  const gaps = new Set(marker === undefined && scale === 1 ? USUAL_NO_DATA : [noData]);
+  return (sample) => (gaps.has(sample) || isImplausible(sample) ? NaN : sample * scale + offset);
+}
+
+function metresIn(unit: string): number | undefined {
+  if (/^(m|met(er|re)s?)$/i.test(unit)) return 1;
+  return /f(oo|ee)?t/i.test(unit) ? FOOT : undefined;
 }
 
 async function readWindow(
+  library: typeof import('geotiff'),
   image: GeoTIFFImage,
   { lattice, isTopDown }: Placement,
   { column, row, columns, rows }: Window,
@@ -142,6 +170,7 @@ async function readWindow(
   const top = isTopDown ? lattice.rows - row - rows : row;
   const [samples] = await image.readRasters({
     window: [column, top, column + columns, top + rows],
+    pool: blockDecoder(library, image),
   });
   const values = new Float64Array(columns * rows);
   for (let line = 0; line < rows; line++) {
@@ -156,11 +185,14 @@ function projectionOf(image: GeoTIFFImage): Projection | undefined {
   if (!keys || Object.keys(keys).every((key) => key === 'GTRasterTypeGeoKey')) return undefined;
   const directory = image.fileDirectory;
   const doubles = directory.getValue('GeoDoubleParams');
+  // GeoTIFF 1.1 may leave the unit to the EPSG code. The system's name then tells of feet.
+  const [name] = String(keys.PCSCitationGeoKey ?? keys.GTCitationGeoKey).split(' + ');
+  const isInFeet = /\(ft(US)?\)|_Feet/i.test(name);
   const code = keys.ProjectedCSTypeGeoKey as number | undefined;
   return {
     metresPerUnit:
       METRES_IN[keys.ProjLinearUnitsGeoKey as number] ??
-      snapToFoot(Number(keys.ProjLinearUnitSizeGeoKey) || 1),
+      snapToFoot(Number(keys.ProjLinearUnitSizeGeoKey) || (isInFeet ? FOOT : 1)),
     epsg: code && code !== USER_DEFINED ? code : undefined,
     geoKeys: {
       directory: Array.from(directory.getValue('GeoKeyDirectory') ?? []),

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { twinOf } from '../beside.js';
 import { readBytes, readText } from '../files.js';
 import { parsePrj } from '../projection.js';
@@ -8,11 +9,16 @@ import type { Raster } from './raster.js';
 
 /** A raster, with the projection that it states or that a .prj file beside it does. */
 export async function openRaster(file: string, format: RasterFormat): Promise<Raster> {
-  const [prj, world] = [await twinOf(file, '.prj'), await twinOf(file, '.tfw')];
   const raster =
-    format === 'esri'
-      ? parseEsriGrid(await readText(file), file)
-      : await parseGeoTiff(await readBytes(file), file, world && (await readText(world)));
+    format === 'esri' ? parseEsriGrid(await readText(file), file) : await openGeoTiff(file);
+  const prj = await twinOf(file, '.prj');
   if (raster.projection || !prj) return raster;
   return { ...raster, projection: parsePrj(await readText(prj), prj) };
+}
+
+async function openGeoTiff(file: string): Promise<Raster> {
+  const notes = `${file}.aux.xml`;
+  const names = [await twinOf(file, '.tfw'), existsSync(notes) ? notes : undefined];
+  const [world, auxiliary] = await Promise.all(names.map((name) => name && readText(name)));
+  return parseGeoTiff(await readBytes(file), file, { world, auxiliary });
 }

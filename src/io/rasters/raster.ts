@@ -3,6 +3,9 @@ import type { Projection } from '../projection.js';
 
 export const MOST_PIXELS = 100_000_000;
 
+/** Taken for no data in a raster that names no marker of its own. */
+export const USUAL_NO_DATA = [-9999, -32767, -32768, -99999, -999999];
+
 /** A block of pixels, counted from the lower left. */
 export interface Window {
   column: number;
