@@ -3,11 +3,21 @@ import type { CaseData } from '../case/schema.js';
 import type { GradientComparison } from '../inverse/gradient-check.js';
 import type { Columns } from '../io/csv.js';
 
-export interface NumberResult {
+/** The error bar of a fitted or predicted value. */
+export interface ErrorBar {
+  /** Null if nothing limits the value. */
+  sd?: number | null;
+  /** Holds the value with a probability of 95 %. A side is null if nothing limits it. */
+  interval?: [number | null, number | null];
+}
+
+export interface NumberResult extends ErrorBar {
   value: number;
   /** Of the cost, per SI unit of the control. */
   gradient?: number;
   atBound: 'lower' | 'upper' | null;
+  /** Whether the observations determine it, without help from a prior or a bound. */
+  identifiable?: boolean;
 }
 
 /** A number has `value`, zones have `zones`, and a field or a series has `file`. */
@@ -17,6 +27,8 @@ export interface ControlResult extends Partial<NumberResult> {
   file?: string;
   unknowns?: number;
   unknownsAtBound?: number;
+  /** How many independent patterns of a field or a series the observations determine. */
+  determined?: number;
 }
 
 export interface ObservationResult {
@@ -28,6 +40,30 @@ export interface ObservationResult {
   bias: number | null;
   /** Before calibration. */
   initialRmse?: number | null;
+  /** The size of the errors, from the residuals, if the case gives no sigma. */
+  estimatedSigma?: number;
+  /** The correlation of each residual with the next. */
+  autocorrelation?: number;
+  /** The values that the fit did not see. The figures above leave them out. */
+  heldOut?: { count: number; rmse: number; bias: number; initialRmse?: number };
+}
+
+/** Something that a reader of the fitted values should know, in plain words. */
+export interface Finding {
+  kind: 'undetermined' | 'trade-off' | 'bound' | 'sigma' | 'correlated' | 'field';
+  /** The controls or observations that it concerns. */
+  names: string[];
+  message: string;
+}
+
+export interface UncertaintyResult {
+  /** `jacobian` is the full Gauss-Newton Hessian; `low-rank` keeps its leading directions. */
+  method: 'jacobian' | 'low-rank';
+  /** Between numbers and zones. A zone is named as in `friction.n in upper`. */
+  correlations: { names: string[]; matrix: number[][] };
+  findings: Finding[];
+  /** The part of `seconds.solve` that the error bars took. */
+  seconds: number;
 }
 
 /** The change in a conserved amount, and where it came from. */
@@ -65,7 +101,8 @@ export interface Summary {
   };
   controls: Record<string, ControlResult>;
   observations: Record<string, ObservationResult>;
-  outputs: Record<string, { value: number; unit: string }>;
+  outputs: Record<string, { value: number; unit: string } & ErrorBar>;
+  uncertainty?: UncertaintyResult;
   ledger: Record<string, LedgerResult>;
   mesh: { dimension: number; boundaries: string[]; zones: string[] };
   gradientCheck?: Record<string, GradientComparison>;
@@ -88,9 +125,15 @@ export interface Result {
   summary: Summary;
   /** A value for each cell at the end. Absent if nothing was simulated. */
   final?: Record<string, Float64Array>;
-  /** A row for each observed value. */
+  /**
+   * A row for each observed value. A calibration adds `initial`, simulated before it, and `sd`, the
+   * standard deviation of `simulated`. `heldOut` is 1 in rows that the fit did not see, if any.
+   */
   fit?: Columns;
-  /** For each field or series control, by its name: values and gradients. */
+  /**
+   * For each field or series control, by its name: values and gradients. A calibration adds
+   * `initial`, `sd`, and `constrained`: the share of the variance that the observations removed.
+   */
   fields: Record<string, Record<string, Float64Array>>;
   /** The derivative of the cost per unit area, for the bed and the friction in each cell. */
   maps?: Record<string, Float64Array>;
