@@ -105,6 +105,18 @@ function assemble(options: UnstructuredOptions, boxes: Flatbush): Mesh {
     faces: inner.length ? [faceSet(outline, inner, x, y)] : [],
     boundaryFaces,
     boundaryNames: [...new Set(boundaryFaces.flatMap(({ name }) => name ?? []))].sort(),
+    ...lookUps(outline, boxes, { x, y }, neighbours),
+  };
+}
+
+/** Apart from `assemble`, since a closure made there would keep all its scaffolding alive. */
+function lookUps(
+  outline: Outline,
+  boxes: Flatbush,
+  { x, y }: Pick<Mesh, 'x' | 'y'>,
+  neighbours: number[][],
+): Pick<Mesh, 'outline' | 'locate'> {
+  return {
     outline: () => outline,
     locate(atX, atY) {
       const near = boxes.search(
@@ -150,12 +162,21 @@ function faceSet(outline: Outline, sides: Side[], x: Float64Array, y: Float64Arr
   const from = (table: IndexTable): Vector =>
     middle.sub(new Vector(gather(tensor(x), table), gather(tensor(y), table)));
   return {
-    left: (field) => gather(field, left),
-    right: (field) => gather(field, right),
+    ...transfers(left, right),
     normal: new Vector(column('normalX'), column('normalY')),
     length: column('length'),
     fromLeft: from(left),
     fromRight: from(right),
+  };
+}
+
+function transfers(
+  left: IndexTable,
+  right: IndexTable,
+): Pick<FaceSet, 'left' | 'right' | 'toCells'> {
+  return {
+    left: (field) => gather(field, left),
+    right: (field) => gather(field, right),
     toCells: (toLeft, toRight) => [
       { values: toLeft, table: left },
       { values: toRight, table: right },
