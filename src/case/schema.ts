@@ -30,9 +30,7 @@ const timeOptions = section({
   steady: z.boolean().default(false).describe('The long form of time: steady'),
   tolerance: z
     .number()
-    .positive()
-    .optional()
-    .describe('Relative change that counts as steady; 1e-9 by default'),
+    .positive().default(1e-5).describe('Relative change in a block of steps that counts as steady'),
   maxSteps: z
     .int()
     .positive()

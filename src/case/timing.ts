@@ -10,7 +10,7 @@ export interface Timing {
   spinUp: number | 'steady';
   averageFrom?: number;
   /** When to call a flow steady, and when to give up. */
-  tolerance?: number;
+  tolerance: number;
   maxSteps: number;
 }
 

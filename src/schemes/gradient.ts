@@ -11,8 +11,8 @@ export type Gradient = (field: Tensor | ((face: FaceSet) => Tensor)) => Vector;
 export function leastSquaresGradient(mesh: Mesh): Gradient {
   const sides = mesh.faces.map((face) => {
     const between = separation(face);
-    const weight = where(face.length.greater(0), between.dot(between).reciprocal(), 0);
-    return { face, between, weighted: between.mul(weight) };
+    // Weighting near neighbours more would be unstable on stretched triangles.
+    return { face, between, weighted: between.mul(face.length.greater(0)) };
   });
   const overFaces = (value: (side: (typeof sides)[number]) => Tensor): Tensor =>
     sumOnCells(

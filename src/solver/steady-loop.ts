@@ -15,14 +15,23 @@ export interface SteadyOptions {
   fail(what: 'flow' | 'derivative', change: number, blocks: number): Error;
 }
 
-/** A warm start must also shrink its own first change this much, or it would miss a small step. */
-const WARM_REDUCTION = 1e-4;
+/**
+ * Once within tolerance, an iteration goes on for as long as it is quick, down to these: the
+ * change itself, and for a warm start or a derivative the share left of its first change.
+ */
+const POLISH = { change: 1e-10, share: 1e-6 };
+const ROUND_OFF = 1e-14;
+/** An iteration is quick while it halves its change within this many blocks. */
+const QUICK = 5;
 /** Acceleration waits until the flow changes by less than this share in a block. */
 const NEARLY_LINEAR = 1e-2;
 /** An iteration has stalled if it has not halved its change in this many blocks, or in most of them. */
 const PATIENCE = 100;
-/** Derivatives need fewer digits than the state, whose errors the optimiser sees as noise. */
-const DERIVATIVE_TOLERANCE = 1e-7;
+/** The share of its first change within which a derivative counts as settled. */
+const DERIVATIVE_TOLERANCE = 1e-3;
+
+/** A film is thinner than this share of the typical depth. */
+const FILM = 0.05;
 
 /** Follows the size of an iteration's changes. */
 class Convergence {
@@ -75,11 +84,11 @@ export class SteadyLoop implements Loop {
         .then(uncounted, (error: unknown) => {
           if (!fallback) throw error;
         });
-      const residual = image && minus(image, state);
+      const residual = image && weighted(minus(image, state), this.weightsAt(image));
       const change = residual ? norm(residual) / (norm(image) || 1) : Infinity;
       progress.note(change);
-      const isPolished =
-        !warm || change <= WARM_REDUCTION * progress.first || progress.idleBlocks > 3;
+      const goal = warm ? Math.max(POLISH.share * progress.first, ROUND_OFF) : POLISH.change;
+      const isPolished = change <= goal || progress.idleBlocks > QUICK;
       if (image && change <= tolerance && isPolished) {
         this.settled = { args: args.map((array) => array.slice()), state: image };
         this.options.onSettled(progress.blocks);
@@ -138,16 +147,16 @@ export class SteadyLoop implements Loop {
     first: Float64Array,
     map: (x: Float64Array) => Promise<Float64Array>,
   ): Promise<Float64Array> {
-    const { tolerance, mostBlocks, fail } = this.options;
+    const { mostBlocks, fail } = this.options;
+    const weights = this.weightsAt(this.settled!.state);
     const anderson = new Anderson();
     const progress = new Convergence();
     for (let current = first; ;) {
       const image = uncounted(await map(current));
-      const residual = minus(image.subarray(0, this.outputSize), current);
+      const residual = weighted(minus(image.subarray(0, this.outputSize), current), weights);
       progress.note(norm(residual));
       const change = norm(residual) / (progress.first || 1);
-      const goal = Math.max(DERIVATIVE_TOLERANCE, 10 * tolerance);
-      if (change <= goal || (progress.idleBlocks > 10 && change <= Math.sqrt(goal))) return image;
+      if (change <= POLISH.share || (progress.idleBlocks > QUICK && change <= DERIVATIVE_TOLERANCE)) return image;
       if (!Number.isFinite(change) || progress.hasStalled || progress.blocks >= mostBlocks) {
         throw fail('derivative', change, progress.blocks);
       }
@@ -158,6 +167,15 @@ export class SteadyLoop implements Loop {
   private withState(state: Float64Array, args: Float64Array[]): Float64Array[] {
     const { sizes } = this.options;
     return [...splitArray(state, sizes), ...args.slice(sizes.length)];
+  }
+
+  /** Films drain for ever and matter to nothing, so their changes hardly count. */
+  private weightsAt(state: Float64Array): Float64Array {
+    const { sizes, positive } = this.options;
+    const amounts = splitArray(state, sizes)[positive];
+    const film = (FILM * norm(amounts)) / Math.sqrt(amounts.length) || 1;
+    const weights = amounts.map((amount) => (amount / (amount + film)) ** 2);
+    return joinArrays(sizes.map((size) => (size === amounts.length ? weights : new Float64Array(size).fill(1))));
   }
 
   /** Cells that the mixture would change by much, as at a shoreline, keep their marched values. */
@@ -171,6 +189,10 @@ export class SteadyLoop implements Loop {
     });
     return mixed;
   }
+}
+
+function weighted(values: Float64Array, weights: Float64Array): Float64Array {
+  return values.map((value, i) => value * weights[i]);
 }
 
 /** Resets the count of steps, which is the state's first element. */

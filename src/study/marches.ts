@@ -76,8 +76,6 @@ export function marchInTime(
 
 /** Where nothing moves, a cell's step is that of a wave this slow, in m/s. */
 const SLOWEST_WAVE = 0.1;
-/** f32 cannot resolve a smaller change. */
-const TOLERANCES = { f64: 1e-9, f32: 1e-5 };
 
 /** Marches to the steady state in blocks of steps, each cell at its own pace if water can leave. */
 export function settle(setup: Setup, start: State): Marched {
@@ -101,7 +99,7 @@ export function settle(setup: Setup, start: State): Marched {
     Math.max(Math.round(2 * mesh.cellCount ** (1 / mesh.dimension)), 100),
     1000,
   );
-  const tolerance = timing.tolerance ?? TOLERANCES[engine.backend.precision];
+  const { tolerance } = timing;
   const statistics = { steps: 0, stepLimit: Infinity };
   const { final, samples } = march(engine, {
     initial: moving,
