@@ -4,7 +4,7 @@ import { noise } from './exact.js';
 export function triangles(
   [width, height],
   [columns, rows],
-  { jitter = 0.15, origin = [0, 0], mixed = false } = {},
+  { jitter = 0.15, origin = [0, 0], mixed = false, alternating = true } = {},
 ) {
   const random = noise(7);
   const shake = (index, count) => (index > 0 && index < count ? Math.tanh(random()) * jitter : 0);
@@ -20,7 +20,7 @@ export function triangles(
       if (row === rows || column === columns) continue;
       const [a, b, c, d] = [node, node + 1, node + columns + 2, node + columns + 1];
       if (mixed && column % 3 === 0) elements.push([a, b, c, d]);
-      else if ((row + column) % 2) elements.push([a, b, c], [a, c, d]);
+      else if (!alternating || (row + column) % 2) elements.push([a, b, c], [a, c, d]);
       else elements.push([a, b, d], [b, c, d]);
     }
   }

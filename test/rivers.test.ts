@@ -438,6 +438,14 @@ describe('observations', () => {
   });
 });
 
+test('a snapshot is the state of a run that ends at its time', async () => {
+  const flood = { ...valley, time: { end: 60, step: 0.25 } };
+  const { snapshots } = await run({ ...flood, snapshots: { times: [20, 60] } }, options);
+  const { final } = await run({ ...flood, time: { end: 20, step: 0.25 } }, options);
+  expect(snapshots.times).toEqual([20, 60]);
+  expect(snapshots.frames[0].depth).toEqual(final.depth);
+});
+
 test('sensitivity maps, per unit area, add up to the derivatives for uniform changes', async () => {
   const bridge = { ...valley, outputs: { bridge: { quantity: 'level', at: [100, 30] } } };
   const { maps } = await sensitivity(bridge, { ...options, output: 'bridge', maps: true });

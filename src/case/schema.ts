@@ -30,7 +30,9 @@ const timeOptions = section({
   steady: z.boolean().default(false).describe('The long form of time: steady'),
   tolerance: z
     .number()
-    .positive().default(1e-5).describe('Relative change in a block of steps that counts as steady'),
+    .positive()
+    .default(1e-5)
+    .describe('Relative change in a block of steps that counts as steady'),
   maxSteps: z
     .int()
     .positive()

@@ -156,7 +156,8 @@ export class SteadyLoop implements Loop {
       const residual = weighted(minus(image.subarray(0, this.outputSize), current), weights);
       progress.note(norm(residual));
       const change = norm(residual) / (progress.first || 1);
-      if (change <= POLISH.share || (progress.idleBlocks > QUICK && change <= DERIVATIVE_TOLERANCE)) return image;
+      if (change <= POLISH.share || (progress.idleBlocks > QUICK && change <= DERIVATIVE_TOLERANCE))
+        return image;
       if (!Number.isFinite(change) || progress.hasStalled || progress.blocks >= mostBlocks) {
         throw fail('derivative', change, progress.blocks);
       }
@@ -175,7 +176,9 @@ export class SteadyLoop implements Loop {
     const amounts = splitArray(state, sizes)[positive];
     const film = (FILM * norm(amounts)) / Math.sqrt(amounts.length) || 1;
     const weights = amounts.map((amount) => (amount / (amount + film)) ** 2);
-    return joinArrays(sizes.map((size) => (size === amounts.length ? weights : new Float64Array(size).fill(1))));
+    return joinArrays(
+      sizes.map((size) => (size === amounts.length ? weights : new Float64Array(size).fill(1))),
+    );
   }
 
   /** Cells that the mixture would change by much, as at a shoreline, keep their marched values. */

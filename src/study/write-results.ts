@@ -4,11 +4,12 @@ import type { Path } from '../case/case.js';
 import { formatCsv } from '../io/csv.js';
 import { writeFiles } from '../io/files.js';
 import { controlFileName } from './control-results.js';
+import { mapFiles } from './map-files.js';
 import type { Calibrated, Result } from './result.js';
 
 /** Writes the result files into a folder, and returns their names. */
 export async function writeResults(result: Result, folder: string): Promise<string[]> {
-  const files = new Map<string, string | Uint8Array>();
+  const files = await mapFiles(result);
   if (result.final) files.set('final.csv', formatCsv(result.final));
   if (result.fit) files.set('fit.csv', formatCsv(result.fit));
   for (const [name, table] of Object.entries(result.fields))
