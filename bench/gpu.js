@@ -10,16 +10,10 @@ import { buildProblem } from '../dist/study/problem.js';
 import { traceProblem } from '../dist/study/trace.js';
 import { Layout } from '../dist/tensor/fusion/layout.js';
 import { topologicalOrder } from '../dist/tensor/graph.js';
+import { damBreak } from './problem.js';
 
 const REPEATS = 3;
 
-const damBreak = (side, steps) => ({
-  mesh: { x: [0, 100], y: [0, 100], cells: [side, side] },
-  friction: { law: 'manning', n: 0.05 },
-  initial: { level: 'x < 50 ? 2 : 1' },
-  time: { end: (steps * 6.4) / side, step: 6.4 / side },
-  controls: { 'friction.n': { as: 'field' } },
-});
 const cost = ({ final }) => final.depth.square().sum();
 
 /** The best time of a few, after one that compiles, and what the device did in the last. */
@@ -90,16 +84,16 @@ async function opByOp(input, steps) {
 
 async function measureSide(side, device, isSoftware) {
   const steps = isSoftware ? 64 : 1024;
-  const study = await Study.open(damBreak(side, steps), { backend: 'webgpu', cost });
+  const study = await Study.open(damBreak({ side, steps }), { backend: 'webgpu', cost });
   // A study remembers its last run, so each one is made a little different.
   let n = 0.05;
   const forward = await measure(() => study.cost({ 'friction.n': (n += 1e-6) }), device.counts);
   const gradient = await measure(() => study.gradient(), device.counts);
 
   const fewer = steps / 16;
-  const unfused = await opByOp(damBreak(side, fewer), fewer);
+  const unfused = await opByOp(damBreak({ side, steps: fewer }), fewer);
   const expected = await (
-    await Study.open(damBreak(side, fewer), { backend: 'webgpu', cost })
+    await Study.open(damBreak({ side, steps: fewer }), { backend: 'webgpu', cost })
   ).cost();
   if (!(Math.abs(unfused.cost / expected - 1) < 1e-6))
     throw new Error('The two ways of running a step disagree');

@@ -4,11 +4,13 @@
  * irregular, since on a tie of a limiter the gradient depends on the last digit.
  */
 import { SCHEME_NAMES } from '../src/models/shallow-water/scheme.js';
+import { SCHEMES, triangles } from './meshes.js';
 
 const [EAST, NORTH, DATUM] = [500_000, 4_000_000, 1000];
 const x = `(x - ${EAST})`;
 const line = { x: [EAST, EAST + 10], cells: 16 };
 const plane = { ...line, y: [NORTH, NORTH + 4], cells: [7, 4] };
+const patchwork = triangles([10, 4], [5, 3], { origin: [EAST, NORTH], mixed: true });
 const friction = { law: 'manning', n: 0.03 };
 
 /** Records along the mesh and through the run, the first at its start and the last at its end. */
@@ -16,7 +18,7 @@ function gauges(quantity, value, end, mesh = line) {
   const along = [0.9, 2.7, 4.2, 5.1, 7.6, 9.3];
   const data = {
     x: along.map((distance) => EAST + distance),
-    ...(mesh.y && { y: along.map((_, i) => NORTH + 0.7 + 0.5 * i) }),
+    ...(mesh !== line && { y: along.map((_, i) => NORTH + 0.7 + 0.5 * i) }),
     ...(end && { time: [0, 0.31, 0.33, 0.6, 0.85, 1].map((share) => share * end) }),
     value: along.map(() => value),
   };
@@ -28,7 +30,7 @@ export const STILL = DATUM + 0.5;
 export const island = (scheme, mesh, y = mesh === line ? '1.3' : `(y - ${NORTH})`) => ({
   scheme,
   mesh,
-  bed: `${DATUM} + 0.8 * exp(-(${x} - 6.3)^2 - (${y} - 1.4)^2) + 0.05 * sin(${x} * ${y})`,
+  bed: `${DATUM} + 1.2 * exp(-(${x} - 6.3)^2 - (${y} - 1.4)^2) + 0.05 * sin(${x} * ${y})`,
   friction,
   initial: {
     level: `${STILL} + 0.05 * sin(0.9 * ${x} + 0.7 * ${y})`,
@@ -82,6 +84,7 @@ export const damBreak = {
 export const CASES = {
   ...Object.fromEntries(SCHEME_NAMES.map((scheme) => [`${scheme} in 1D`, island(scheme, line)])),
   'hllc on a grid': island('hllc', plane),
+  'hllc on triangles and quadrilaterals': island('hllc', patchwork),
   'a dam break onto a dry bed': damBreak,
   'a mobile bed': sandyChannel,
   'rain, infiltration, viscosity, a tide and a catchment, with a fixed step': {
@@ -121,10 +124,14 @@ export const CASES = {
 /** Their kernels take too long to compile for every run of the tests. */
 export const SLOW_CASES = {
   ...Object.fromEntries(
-    SCHEME_NAMES.map((scheme) => [`${scheme} on a grid`, island(scheme, plane)]),
-  ),
-  ...Object.fromEntries(
-    SCHEME_NAMES.map((scheme) => [`${scheme} over a mobile bed`, { ...sandyChannel, scheme }]),
+    SCHEMES.flatMap((scheme) => {
+      const name = typeof scheme === 'string' ? scheme : Object.values(scheme).join(', ');
+      return [
+        [`${name} on a grid`, island(scheme, plane)],
+        [`${name} on triangles and quadrilaterals`, island(scheme, patchwork)],
+        [`${name} over a mobile bed`, { ...sandyChannel, scheme }],
+      ];
+    }),
   ),
   'a grid of many workgroups': island('hllc', { ...plane, cells: [40, 16] }),
 };

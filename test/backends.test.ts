@@ -1,10 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { run } from '../src/index.js';
+import { MODELS } from '../src/models/index.js';
 import { CASES, sandyChannel } from './backends-cases.js';
 import { BACKENDS, TOLERANCES, compareBackends, isOpByOp } from './backends-suite.js';
 import { largest, relativeError } from './helpers.js';
 
 compareBackends(CASES, /dam break|steady/);
+
+test('every model has a case', () => {
+  const covered = Object.values(CASES).map(({ model = 'shallow-water' }) => model);
+  expect(new Set(covered)).toEqual(new Set(Object.keys(MODELS)));
+});
 
 describe.each(BACKENDS)('%s', (backend) => {
   test('a lake stays at rest over a mobile bed with 60 m of relief', async () => {
