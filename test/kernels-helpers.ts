@@ -77,9 +77,13 @@ const STEPS = {
   mean: (a, b) => a.mean().add(b).mul(0.5),
   max: (a, b, { given }) => a.add(given).max().mul(b).mul(0.5),
   series: (a, b, { knots, given }) => interpolate(knots, knots.square(), given.mean()).mul(a),
+  moved: (a, b, { table }) =>
+    shift(scatter([{ values: gather(a, table(9, a.size)), table: table(9, a.size) }], a.size), -70)
+      .add(b)
+      .mul(0.5),
   gather: (a, _, { table }) => gather(a, table(a.size, a.size)),
   edge(a, b, { table, random }) {
-    const count = [1, 3, 17, Math.ceil(1.5 * a.size)][Math.floor(4 * random())];
+    const count = [1, 3, 17, 400, Math.ceil(1.5 * a.size)][Math.floor(5 * random())];
     const values = gather(a, table(count, a.size)).mul(gather(b, table(count, a.size)));
     return scatter([{ values, table: table(count, a.size) }], a.size)
       .mul(0.2)

@@ -11,7 +11,11 @@ import { CPU_BACKENDS, randomGraph, recipes, runFused } from './kernels-helpers.
 const RUNS = Number(process.env.THALWEG_GRAPHS ?? 0);
 
 const graphs = recipes(
-  fc.oneof(fc.integer({ min: 1, max: 70 }), fc.integer({ min: 2040, max: 9000 })),
+  fc.oneof(
+    fc.integer({ min: 1, max: 70 }),
+    fc.integer({ min: 2040, max: 9000 }),
+    fc.integer({ min: 40_000, max: 41_000 }),
+  ),
 );
 
 describe.each(CPU_BACKENDS)('%s', (name) => {

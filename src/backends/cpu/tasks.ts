@@ -1,4 +1,5 @@
-import { type Stage, TILE, type TiledPlan } from '../../tensor/fusion/tiles.js';
+import type { Stage, TileKernel, TiledPlan } from '../../tensor/fusion/tiles.js';
+import { TILE } from '../../tensor/fusion/windows.js';
 
 /** In place of a kernel: zeros from `begin` to `end` of the windows' frame. */
 export const CLEAR = -1;
@@ -30,8 +31,8 @@ export function shareOut(
   for (const stage of stages) {
     let round: Round;
     if (stage.kind === 'whole') {
-      const kernel = kernels[stage.kernel];
-      const end = kernel.kind === 'loop' ? kernel.size : 0;
+      const end = kernels[stage.kernel].size;
+      if (end === 0) continue;
       round = [[{ kernel: stage.kernel, begin: 0, end, slot: 0, window: 0 }]];
     } else {
       const tiles = Math.ceil(stage.size / TILE);
@@ -40,7 +41,7 @@ export function shareOut(
       const count = Math.max(Math.min(threadsFor(stage.size), most), 1);
       const border = (part: number): number => Math.round((tiles * part) / count);
       round = Array.from({ length: count }, (_, part) =>
-        sweepTiles(stage, border(part), border(part + 1), part * stage.span),
+        sweepTiles(stage, kernels, border(part), border(part + 1), part * stage.span),
       );
       windowLength = Math.max(windowLength, tiles * TILE + count * stage.span);
     }
@@ -54,6 +55,7 @@ export function shareOut(
 /** The tiles from `first` up to `last`, after a run-up that fills the windows. */
 function sweepTiles(
   { size, sweeps, runUp }: Extract<Stage, { kind: 'tiled' }>,
+  all: TileKernel[],
   first: number,
   last: number,
   window: number,
@@ -65,15 +67,35 @@ function sweepTiles(
   const ignored = runUp + Math.ceil(size / TILE);
   for (let tile = first - runUp; tile < last; tile++) {
     const slot = tile < first && first > 0 ? ignored : tile + runUp;
-    for (const { kernel, lead, lag, shifted } of sweeps) {
+    for (const { kernels, clears, lead, lag, shifted } of sweeps) {
       const begin = Math.max(tile * TILE + lead, first * TILE - lag);
       const end = (tile + 1) * TILE + lead;
-      for (const offset of shifted) {
+      if (clears !== undefined) push(CLEAR, clears + begin, clears + end);
+      for (const offset of clears === undefined ? shifted : []) {
         push(CLEAR, offset + begin, offset + Math.min(end, 0));
         push(CLEAR, offset + Math.max(begin, size), offset + end);
       }
-      push(kernel, Math.max(begin, 0), Math.min(end, size), slot);
+      for (const index of kernels) {
+        const kernel = all[index];
+        if (kernel.kind === 'loop') push(index, Math.max(begin, 0), Math.min(end, size), slot);
+        else
+          push(
+            index,
+            countBelow(kernel.targets.indices, begin),
+            countBelow(kernel.targets.indices, end),
+          );
+      }
     }
   }
   return tasks;
+}
+
+function countBelow(rising: Int32Array, limit: number): number {
+  let [low, high] = [0, rising.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (rising[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

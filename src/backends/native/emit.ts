@@ -3,8 +3,8 @@
  * so one library serves a model on any mesh of the same kind.
  */
 import { givesCondition } from '../../tensor/elementwise.js';
-import type { LoopKernel, Place, ScatterKernel } from '../../tensor/fusion/plan.js';
-import type { TiledPlan } from '../../tensor/fusion/tiles.js';
+import type { LoopKernel, Place } from '../../tensor/fusion/plan.js';
+import type { SpreadKernel, TiledPlan } from '../../tensor/fusion/tiles.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import type { Build, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
@@ -23,32 +23,30 @@ export function emitLibrary(
     return 'frame' in operand ? [operand.frame + 1, operand.offset] : [0, positionOf(operand)];
   };
   const functions: string[] = [];
-  // Entry 0 is the scatter. Loops that differ only in their operands share a function.
-  const entryOf = memoize((text: string) => functions.push(text));
+  // Kernels that differ only in their operands share a function.
+  const entryOf = memoize((text: string) => functions.push(text) - 1);
   const entries = plan.kernels.map((kernel) => {
-    const { text, operands } = kernel.kind === 'loop' ? emitLoop(kernel) : emitScatter(kernel);
-    return {
-      entry: text ? entryOf(text) : 0,
-      operands: store(Int32Array.from(operands.flatMap(encode))),
-    };
+    const { text, operands } = kernel.kind === 'loop' ? emitLoop(kernel) : emitSpread(kernel);
+    return { entry: entryOf(text), operands: store(Int32Array.from(operands.flatMap(encode))) };
   });
-  const names = functions.map((_, i) => `loop${i}`);
+  const names = functions.map((_, i) => `kernel${i}`);
   const source = [
     PRELUDE,
     ...functions.map((text, i) => `KERNEL(${names[i]}) {\n${text}\n}`),
-    driver(['scatter', ...names], plan.scratchFrame),
+    driver(names, plan.scratchFrame),
   ].join('\n');
   return { source, entries };
 }
 
-function emitScatter({ to, parts }: ScatterKernel): { text?: string; operands: Operand[] } {
-  return {
-    operands: [
-      to,
-      parts.length,
-      ...parts.flatMap(({ from, table }) => [from, table, table.length]),
-    ],
-  };
+function emitSpread({ to, targets, from }: SpreadKernel): { text: string; operands: Operand[] } {
+  const lines = [
+    'double *to = array(0);',
+    'const int *targets = table(1);',
+    from ? 'const double *from = array(2);\nconst int *sources = table(3);' : '',
+    'for (long i = task->begin, end = task->end; i < end; i++)',
+    from ? '  to[targets[i]] += from[sources[i]];' : '  to[targets[i]] = 0;',
+  ];
+  return { text: lines.join('\n'), operands: [to, targets, ...(from ? [from, from.table] : [])] };
 }
 
 function literal(value: number): string {

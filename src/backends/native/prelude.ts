@@ -2,6 +2,10 @@ import { TASK_FIELDS } from '../cpu/machine.js';
 
 /** The vector operations that kernels are written in. Headers are avoided: they are slow to compile. */
 const VECTORS = `
+#if defined __GNUC__ && !defined __clang__
+/* Interleaving independent chains of operations gains about a tenth. */
+#pragma GCC optimize("schedule-insns", "sched-pressure", "no-tree-ter", "fp-contract=off", "no-strict-aliasing", "no-math-errno")
+#endif
 #if defined __AVX512F__
 #define LANES 8
 #elif defined __AVX__
@@ -101,21 +105,6 @@ static __attribute__((unused, noinline)) void trim(const int *operands, double *
   long last = end - end % LANES;
   Mask within = isWithin(last, end);
   for (int n = 0; n < arrays; n++) at(array(n) + last) = where(within, at(array(n) + last), splat(0));
-}
-
-/* Operands: the target, the number of parts, and each part's values, table and length. */
-KERNEL(scatter) {
-  double *to = array(0);
-  for (int part = 2; part < 2 + 3 * integer(1); part += 3) {
-    const int *positions = table(part + 1);
-    for (int i = 0, count = integer(part + 2); i < count; i++) to[positions[i]] = 0;
-  }
-  for (int part = 2; part < 2 + 3 * integer(1); part += 3) {
-    const double *from = array(part);
-    const int *positions = table(part + 1);
-    for (int i = 0, count = integer(part + 2); i < count; i++) to[positions[i]] += from[i];
-  }
-  to[-1] = 0;
 }
 `;
 

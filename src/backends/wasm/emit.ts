@@ -1,5 +1,5 @@
-import type { LoopKernel, Place, ScatterKernel } from '../../tensor/fusion/plan.js';
-import type { TiledPlan } from '../../tensor/fusion/tiles.js';
+import type { LoopKernel, Place } from '../../tensor/fusion/plan.js';
+import type { SpreadKernel, TiledPlan } from '../../tensor/fusion/tiles.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { TASK_FIELDS } from '../cpu/machine.js';
 import { type Line, type Primitive, expand } from '../cpu/primitives.js';
@@ -40,7 +40,7 @@ export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: bool
   const bodies = [
     { vectors: 0, text: clear },
     ...plan.kernels.map((kernel) =>
-      kernel.kind === 'loop' ? emitLoop(kernel, addresses) : emitScatter(kernel, addresses),
+      kernel.kind === 'loop' ? emitLoop(kernel, addresses) : emitSpread(kernel, addresses),
     ),
   ];
   const functions = bodies.map(
@@ -218,20 +218,11 @@ function emitLoop({ size, body }: LoopKernel, addresses: Addresses): Body {
   return { vectors, text: [...before, loop, ...after].join('\n') };
 }
 
-function emitScatter({ to, parts }: ScatterKernel, addresses: Addresses): Body {
-  const below = { ...to, offset: to.offset - 1 };
-  const target = access(below, get('at'));
-  const over = (table: IndexTable, value: string): string => {
-    const body = `(local.set $at ${tableEntry(addresses.table(table))}) (f64.store ${target} ${value})`;
-    return `(local.set $i ${int(0)}) ${repeat(body, int(8 * table.length), 8)}`;
-  };
-  const lines = [
-    ...parts.map(({ table }) => over(table, '(f64.const 0)')),
-    ...parts.map(({ table, from }) =>
-      over(table, `(f64.add (f64.load ${target}) (f64.load ${access(from, get('i'))}))`),
-    ),
-    // Gaps in a table land on the zero before the array.
-    `(f64.store ${access(below)} (f64.const 0))`,
-  ];
-  return { vectors: 0, text: lines.join('\n') };
+function emitSpread({ to, targets, from }: SpreadKernel, addresses: Addresses): Body {
+  const below = (place: Place): Place => ({ ...place, offset: place.offset - 1 });
+  const target = access(below(to), get('at'));
+  const source = from && access(below(from), tableEntry(addresses.table(from.table)));
+  const value = source ? `(f64.add (f64.load ${target}) (f64.load ${source}))` : '(f64.const 0)';
+  const body = `(local.set $at ${tableEntry(addresses.table(targets))}) (f64.store ${target} ${value})`;
+  return { vectors: 0, text: repeat(body, get('end'), 8) };
 }

@@ -1,3 +1,4 @@
+import { isElementwise } from '../elementwise.js';
 import type { Tensor } from '../tensor.js';
 import { readsOf } from './plan.js';
 import { type Pass, isReduction, needsWhole } from './schedule.js';
@@ -15,9 +16,14 @@ export interface Access {
   shift?: number;
 }
 
+const isPointwise = (node: Tensor): boolean => isElementwise(node.op) || isReduction(node);
+
 export function accessesOf(pass: Pass): Access[] {
   return [...pass.computed].flatMap((user) =>
     user.args.flatMap((node, i): Access[] => {
+      // A scatter is a pass of its own, but its readers take it element by element like any array.
+      const isStreamed = node.op === 'scatter' && node.size === pass.size && isPointwise(user);
+      if (isStreamed) return [{ node, shift: 0 }];
       if (!needsWhole(user, i)) return pass.computed.has(node) ? [] : [{ node, shift: 0 }];
       return [{ node, shift: user.op === 'shift' ? user.definition.offset : undefined }];
     }),
@@ -79,12 +85,33 @@ export function groupPasses(passes: Pass[]): Pass[][] {
   return [...ordered, ...[...waiting].map((small) => [small])];
 }
 
-/** The arrays that are written and read within one group, and so need not exist in full. */
-export function localArrays(group: Pass[], groups: Pass[][]): Tensor[] {
-  const readElsewhere = new Set(
-    groups.flatMap((other) => (other === group ? [] : other.flatMap(readsOf))),
+/** Moves a sparse scatter into the one group that reads it, so that its zeros are never stored. */
+export function absorbScatters(groups: Pass[][]): Pass[][] {
+  const accesses = groups.map((group) => group.flatMap(accessesOf));
+  const result = groups.map((group) => [...group]);
+  groups.forEach(([pass], index) => {
+    const [scatter] = pass.roots;
+    if (scatter.op !== 'scatter' || scatter.size < SMALLEST_TILED) return;
+    const reads = accesses.map((all) => all.filter(({ node }) => node === scatter));
+    const reader = reads.findIndex(({ length }) => length > 0);
+    const isLocal = reads.every((own, i) =>
+      own.every(({ shift }) => i === reader && shift !== undefined),
+    );
+    const entries = scatter.args.reduce((total, { size }) => total + size, 0);
+    if (isLocal && 4 * entries <= scatter.size) result[reader].unshift(result[index].pop()!);
+  });
+  return result.filter(({ length }) => length > 0);
+}
+
+/** For each group, the arrays that it both writes and uses up, which need not exist in full. */
+export function localArrays(groups: Pass[][]): Tensor[][] {
+  const written = groups.map((group) => new Set(group.flatMap(({ roots }) => [...roots])));
+  const crossing = new Set(
+    groups.flatMap((group, i) => group.flatMap(readsOf).filter((node) => !written[i].has(node))),
   );
-  return group
-    .flatMap(({ roots }) => [...roots])
-    .filter((node) => !isReduction(node) && !readElsewhere.has(node));
+  return groups.map((group, i) =>
+    group.some(isTiled)
+      ? [...written[i]].filter((node) => !isReduction(node) && !crossing.has(node))
+      : [],
+  );
 }

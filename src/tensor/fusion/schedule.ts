@@ -30,6 +30,10 @@ const OP_COSTS: { [Name in Op]?: number } = {
   atan: 80,
 };
 
+export function costOf(node: Tensor): number {
+  return OP_COSTS[node.op] ?? 1;
+}
+
 export function isReduction(node: Tensor): boolean {
   return node.op === 'sum' || node.op === 'max';
 }
@@ -51,7 +55,7 @@ export function needsWhole(node: Tensor, position: number): boolean {
   return !isReduction(node);
 }
 
-function streamedArgs(node: Tensor): Tensor[] {
+export function streamedArgs(node: Tensor): Tensor[] {
   return node.args.filter((_, position) => !needsWhole(node, position));
 }
 
@@ -144,7 +148,7 @@ function chooseWhatToCompute(
     const isStored = home !== undefined && passes[home].roots.has(node);
     const fetchCost = isStored ? LOAD_COST : LOAD_COST + STORE_COST;
     network.addEdge(need, compute, home === undefined ? Infinity : fetchCost);
-    if (isRepeated(node)) network.addEdge(compute, network.sink, OP_COSTS[node.op] ?? 1);
+    if (isRepeated(node)) network.addEdge(compute, network.sink, costOf(node));
     for (const arg of streamedArgs(node)) {
       if (needed.has(arg)) network.addEdge(compute, needed.get(arg)!, Infinity);
     }
