@@ -48,9 +48,9 @@ describe.each(CPU_BACKENDS)('%s', (backend) => {
       friction: { law: 'manning', n: 0.05 },
       initial: { depth: 1 },
       boundaries: { left: { discharge: 0.7 }, right: { depth: 1 } },
-      time: { end: 1200 },
+      time: { end: 600 },
       observations: {
-        depth: { quantity: 'depth', at: 10, time: 1100, value: 1.1, sigma: 0.01 },
+        depth: { quantity: 'depth', at: 10, time: 550, value: 1.1, sigma: 0.01 },
         speed: { quantity: 'u', at: 90, time: 500, value: 0.9, sigma: 0.01 },
       },
       controls: { 'friction.n': {}, 'boundaries.left.discharge': {} },

@@ -115,7 +115,12 @@ function scatterByGathers({ size, definition }: Tensor, args: Tensor[]): Tensor 
   const sparse: ScatterPart[] = [];
   definition.tables?.forEach((table, part) => {
     const inverses = size <= 4 * table.length + 4 ? table.inverses(MOST_GATHERS) : undefined;
-    if (inverses) terms.push(...inverses.map((inverse) => gather(args[part], inverse)));
+    // What leaves one cell enters the next, and that flux need not be stored with both signs.
+    const pick = (inverse: IndexTable): Tensor =>
+      args[part].op === 'neg'
+        ? gather(args[part].args[0], inverse).neg()
+        : gather(args[part], inverse);
+    if (inverses) terms.push(...inverses.map(pick));
     else sparse.push({ values: args[part], table });
   });
   return broadcast(addN([...terms, scatter(sparse, size)]), size);

@@ -5,12 +5,10 @@ import { gather } from '../ops.js';
 import type { Tensor } from '../tensor.js';
 import { SMALLEST_TILED, accessesOf, isTiled } from './groups.js';
 import { readsOf } from './plan.js';
-import { type Pass, costOf, streamedArgs } from './schedule.js';
+import { type Pass, SMALLEST_UNCACHED, costOf, streamedArgs } from './schedule.js';
 
 /** In additions: about what it costs to write an array to memory and read it back. */
 const CHEAP = 24;
-/** Smaller arrays stay in the cache anyway. */
-const SMALLEST_RECOMPUTED = 40_000;
 
 /** The ops that give a node from a program's inputs, element by element, if they are few. */
 function cheapRecipe(node: Tensor): Set<Tensor> | undefined {
@@ -63,7 +61,7 @@ export function recomputeCheapArrays(
   );
   const recomputed = new Set<Tensor>();
   const extended = groups.map((group, index) => {
-    if (!isTiled(group[0]) || group[0].size < SMALLEST_RECOMPUTED) return group;
+    if (!isTiled(group[0]) || group[0].size < SMALLEST_UNCACHED) return group;
     const pass: Pass = { size: group[0].size, roots: new Set(), computed: new Set() };
     for (const { node } of accesses[index]) {
       if (isGathered.has(node) || isOutput(node) || group.some(({ roots }) => roots.has(node)))

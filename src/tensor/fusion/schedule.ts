@@ -14,7 +14,9 @@ export interface Pass {
 
 /** Costs in units of one addition. They decide what is stored and what is recomputed. */
 const LOAD_COST = 1;
-const STORE_COST = 4;
+const STORE_COST = { cached: 4, uncached: 16 };
+/** From this size on, the arrays of a step no longer fit in the cache. */
+export const SMALLEST_UNCACHED = 40_000;
 const OP_COSTS: { [Name in Op]?: number } = {
   broadcast: 0,
   div: 5,
@@ -133,6 +135,7 @@ function chooseWhatToCompute(
   isRepeated: (node: Tensor) => boolean,
 ): void {
   const pass = passes[index];
+  const storeCost = STORE_COST[pass.size < SMALLEST_UNCACHED ? 'cached' : 'uncached'];
   const network = new FlowNetwork();
   const nodes = [...cone(pass.roots)].filter((node) => node.op !== 'constant');
   const needed = new Map(nodes.map((node) => [node, network.addVertex()]));
@@ -146,7 +149,7 @@ function chooseWhatToCompute(
     if (pass.roots.has(node)) network.addEdge(network.source, compute, Infinity);
     const home = homeOf(node);
     const isStored = home !== undefined && passes[home].roots.has(node);
-    const fetchCost = isStored ? LOAD_COST : LOAD_COST + STORE_COST;
+    const fetchCost = isStored ? LOAD_COST : LOAD_COST + storeCost;
     network.addEdge(need, compute, home === undefined ? Infinity : fetchCost);
     if (isRepeated(node)) network.addEdge(compute, network.sink, costOf(node));
     for (const arg of streamedArgs(node)) {
