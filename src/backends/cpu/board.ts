@@ -8,6 +8,8 @@ export interface Job {
   frames: number;
 }
 
+export type LoadedJob = Job & { run: Runner };
+
 /** Positions on the board. */
 export const [UNCLAIMED, UNFINISHED, JOB, ROUND, JOBS_POSTED, SIGNAL, DISMISSED, FAILED] = [
   0, 1, 2, 3, 4, 5, 6, 7,
@@ -35,11 +37,7 @@ export function awaitChange(
  * Runs unclaimed parts of the round until none is left. A thread tries its own part first, whose
  * data are in its cache, and then any other, so nobody waits for a thread that has not turned up.
  */
-export function takePart(
-  board: Int32Array,
-  own: number,
-  jobOf: (job: number) => Job & { run: Runner },
-): void {
+export function takePart(board: Int32Array, own: number, jobOf: (job: number) => LoadedJob): void {
   for (let open; (open = Atomics.load(board, UNCLAIMED));) {
     const part = open & (1 << own) ? own : 31 - Math.clz32(open);
     if (!(Atomics.and(board, UNCLAIMED, ~(1 << part)) & (1 << part))) continue;

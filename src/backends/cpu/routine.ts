@@ -53,12 +53,12 @@ export async function link(
   if (!team) return revive({ code, list: lists[0][0], frames }, heap);
 
   const run = load(code, heap.memory, () => heap.values);
-  const job = await team.teach({ code, lists, frames });
+  const job = await team.teach({ code, lists, frames, run });
   return (...given) => {
     for (let i = 0; i < given.length; i++) heap.integers[frames + i] = given[i];
     for (let round = 0; round < lists.length; round++) {
       if (lists[round].length === 1) run(lists[round][0], frames);
-      else team.share(job, round, run);
+      else team.share(job, round);
     }
   };
 }

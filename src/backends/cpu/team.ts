@@ -2,9 +2,8 @@ import type { MessagePort } from 'node:worker_threads';
 import { ComputationError } from '../../errors.js';
 import type { Heap } from '../heap.js';
 import * as slots from './board.js';
-import { type Job, awaitChange, takePart } from './board.js';
+import { type Job, type LoadedJob, awaitChange, takePart } from './board.js';
 import { node, startWorker } from './host.js';
-import type { Runner } from './machine.js';
 
 /** Each part of a round has one bit of an integer. */
 export const MOST_THREADS = 31;
@@ -12,9 +11,10 @@ export const MOST_THREADS = 31;
 const MOST_TEAMS = 2;
 const LONGEST_START_MS = 1000;
 
-export const [ABSENT, PRESENT] = [-2, -1];
+/** The status of a worker that has left. */
+export const ABSENT = -1;
 
-/** What a worker starts with. `status` holds one of the above, or how many jobs it has learnt. */
+/** What a worker starts with. `status` holds how many jobs it has learnt, until it leaves. */
 export interface Briefing {
   memory: WebAssembly.Memory;
   board: Int32Array;
@@ -24,6 +24,8 @@ export interface Briefing {
 }
 
 const sharedIntegers = (bytes: number): Int32Array => new Int32Array(new SharedArrayBuffer(bytes));
+
+const asData = ({ code, lists, frames }: Job): Job => ({ code, lists, frames });
 
 const teams = new WeakMap<Heap, Team>();
 /** The boards of the teams that may have workers. They hold no heap, so studies can be collected. */
@@ -45,7 +47,8 @@ function signal(board: Int32Array): void {
  */
 class Team {
   private readonly board = sharedIntegers(slots.BOARD_BYTES);
-  private readonly jobs: Job[] = [];
+  private readonly jobs: LoadedJob[] = [];
+  private readonly jobOf = (number: number): LoadedJob => this.jobs[number];
   private readonly members: { status: Int32Array; port: MessagePort }[] = [];
   private isBroken = false;
 
@@ -67,9 +70,9 @@ class Team {
   }
 
   /** Makes a job known to the workers, and returns its number. */
-  async teach(job: Job): Promise<number> {
+  async teach(job: LoadedJob): Promise<number> {
     const count = this.jobs.push(job);
-    for (const { port } of this.members) port.postMessage(job);
+    for (const { port } of this.members) port.postMessage(asData(job));
     Atomics.store(this.board, slots.JOBS_POSTED, count);
     signal(this.board);
     const isLearning = ({ status }: { status: Int32Array }): boolean =>
@@ -81,17 +84,16 @@ class Team {
   }
 
   /** Runs one round of a job on all threads, and returns when it is done. */
-  share(number: number, round: number, run: Runner): void {
+  share(number: number, round: number): void {
     const { board } = this;
-    const job = this.jobs[number];
-    const parts = job.lists[round].length;
+    const parts = this.jobs[number].lists[round].length;
     this.recruit(parts);
     Atomics.store(board, slots.JOB, number);
     Atomics.store(board, slots.ROUND, round);
     Atomics.store(board, slots.UNFINISHED, parts);
     Atomics.store(board, slots.UNCLAIMED, 2 ** parts - 1);
     signal(board);
-    takePart(board, 0, () => ({ ...job, run }));
+    takePart(board, 0, this.jobOf);
     for (let left; (left = Atomics.load(board, slots.UNFINISHED));)
       awaitChange(board, slots.UNFINISHED, left, Infinity);
     if (Atomics.exchange(board, slots.FAILED, 0))
@@ -100,8 +102,8 @@ class Team {
 
   private start(own: number): void {
     const { port1, port2 } = new (node!.getBuiltinModule('node:worker_threads').MessageChannel)();
-    const status = sharedIntegers(4).fill(PRESENT);
-    for (const job of this.jobs) port1.postMessage(job);
+    const status = sharedIntegers(4);
+    for (const job of this.jobs) port1.postMessage(asData(job));
     const workerData: Briefing = {
       memory: this.memory,
       board: this.board,

@@ -1,7 +1,15 @@
 /* A member of a team. It never returns to its event loop: it ends, and so lets go of the heap. */
 import { receiveMessageOnPort, workerData } from 'node:worker_threads';
-import { DISMISSED, JOBS_POSTED, type Job, SIGNAL, awaitChange, takePart } from './board.js';
-import { type Runner, load } from './machine.js';
+import {
+  DISMISSED,
+  JOBS_POSTED,
+  type Job,
+  type LoadedJob,
+  SIGNAL,
+  awaitChange,
+  takePart,
+} from './board.js';
+import { load } from './machine.js';
 import { ABSENT, type Briefing } from './team.js';
 
 const LONGEST_IDLE_MS = 1000;
@@ -9,7 +17,7 @@ const LONGEST_IDLE_MS = 1000;
 const { memory, board, status, own, port } = workerData as Briefing;
 // Shared memory never moves, so its first view serves for good.
 const values = new Float64Array(memory.buffer);
-const jobs: (Job & { run: Runner })[] = [];
+const jobs: LoadedJob[] = [];
 
 function learn(): void {
   while (jobs.length < Atomics.load(board, JOBS_POSTED)) {
@@ -19,7 +27,7 @@ function learn(): void {
   }
 }
 
-function jobOf(number: number): (typeof jobs)[number] {
+function jobOf(number: number): LoadedJob {
   learn();
   return jobs[number];
 }
