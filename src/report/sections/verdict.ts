@@ -1,0 +1,63 @@
+import type { Summary } from '../../study/result.js';
+import { counted, digitsFor, formatNumber } from '../format.js';
+import { type Content, element } from '../markup.js';
+import { note } from '../page.js';
+
+const ACTIONS: Record<string, string> = {
+  run: 'Simulation',
+  calibrate: 'Calibration',
+  sensitivity: 'Sensitivity',
+  check: 'Check',
+};
+
+function outcome({ command, status, optimiser, gradientCheck }: Summary): [string, string?] {
+  if (optimiser) {
+    const headline = status === 'converged' ? 'Converged' : 'Stopped before converging';
+    return [
+      `${headline} after ${counted(optimiser.iterations, 'iteration')}.`,
+      `Reason: ${optimiser.reason}.`,
+    ];
+  }
+  if (gradientCheck && status === 'failed') {
+    return [
+      'The gradient disagrees with finite differences.',
+      'The cost is rough here, as in an unstable or chaotic flow.',
+    ];
+  }
+  if (gradientCheck) return ['The case is valid.', 'Its gradient agrees with finite differences.'];
+  if (command === 'check')
+    return ['The case is valid.', 'A gradient test needs both controls and observations.'];
+  if (status === 'failed') return ['The computation failed.'];
+  if (status === 'stopped') return ['Stopped before the end.'];
+  return [command === 'sensitivity' ? 'The gradient was computed.' : 'The run is complete.'];
+}
+
+function costSentence({ cost, output = 'The cost' }: Summary): string | undefined {
+  if (!cost) return undefined;
+  const { initial, final } = cost;
+  if (initial === undefined || initial === final) return `${output} is ${formatNumber(final)}.`;
+  const [from, to] = [initial, final].map((value) =>
+    formatNumber(value, digitsFor(value, initial - final)),
+  );
+  return `${output} ${final < initial ? 'fell' : 'rose'} from ${from} to ${to}.`;
+}
+
+/** How the command ended, with all that a reader should know before trusting its numbers. */
+export function verdict(summary: Summary): Content {
+  const { command, status, cells, mesh, uncertainty, warnings } = summary;
+  const findings = uncertainty?.findings.map(({ message }) => message) ?? [];
+  const cautions = [...new Set([...findings, ...warnings])];
+  const needsCare = status === 'stopped' || cautions.length > 0;
+  const mood = status === 'failed' ? 'failure' : needsCare ? 'caution' : 'success';
+  const [headline, detail] = outcome(summary);
+  const items = cautions.map((text) => element('li', {}, text));
+  return [
+    note(`${ACTIONS[command] ?? command} on ${counted(cells, 'cell')} in ${mesh.dimension}D`),
+    element(
+      'div',
+      { class: `verdict ${mood}` },
+      element('p', {}, element('strong', {}, headline), ' ', costSentence(summary), ' ', detail),
+      items.length > 0 && element('ul', {}, items),
+    ),
+  ];
+}
