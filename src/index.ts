@@ -5,6 +5,6 @@ export { init } from './study/examples.js';
 export type { CostInputs, Progress, StudyOptions } from './study/options.js';
 export type { Result, Summary } from './study/result.js';
 export { type ControlValues, Study, calibrate, check, run, sensitivity } from './study/study.js';
-export { writeResults } from './study/write-results.js';
+export { writeResults } from './report/write.js';
 export { where } from './tensor/ops.js';
 export { type Tensor, tensor } from './tensor/tensor.js';

@@ -4,7 +4,7 @@ import { parseReplacement } from '../case/document.js';
 import { makeFolder } from '../io/files.js';
 import type { Summary } from '../study/result.js';
 import { Study } from '../study/study.js';
-import { writeResults } from '../study/write-results.js';
+import { writeResults } from '../report/write.js';
 import { EXIT } from './exit.js';
 import type { Flags } from './flags.js';
 import { ProgressLine } from './progress.js';

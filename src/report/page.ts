@@ -101,7 +101,12 @@ export function page(title: string, opening: Content, sections: Section[]): stri
     ),
     element('script', {}, new Markup(SCRIPT)),
   ];
-  const html = element('html', { lang: 'en' }, element('head', {}, head), element('body', {}, body));
+  const html = element(
+    'html',
+    { lang: 'en' },
+    element('head', {}, head),
+    element('body', {}, body),
+  );
   return `<!doctype html>\n${html.source}\n`;
 }
 

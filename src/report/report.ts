@@ -31,16 +31,16 @@ export function formatReport(result: Result): string {
     ...fitSections(result, problem, drawer),
     convergenceSection(summary),
     correlationSection(summary),
-    fieldSection(result, drawer),
+    fieldSection(result, problem, drawer),
     sensitivitySection(result, problem, drawer),
     flowSection(result, problem, drawer),
     runSection(summary),
   ]);
 }
 
-/** The observations and outputs that stay in one place. */
-function gaugesOf({ observations, outputs }: Problem): Gauge[] {
-  const gauges = [...observations, ...outputs].flatMap(({ name, samples }) => {
+/** The observations that stay in one place. */
+function gaugesOf({ observations }: Problem): Gauge[] {
+  const gauges = observations.flatMap(({ name, samples }) => {
     const [first] = samples;
     const isFixed = first && samples.every(({ x, y }) => x === first.x && y === first.y);
     return isFixed ? { name, x: first.x, y: first.y } : [];

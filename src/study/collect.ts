@@ -16,7 +16,7 @@ const UNSTABLE_COURANT = 2;
 /** What can be said of a problem without running it. */
 export function bareSummary(problem: Problem, command: Summary['command']): Summary {
   const { engine, mesh } = problem;
-  return {
+  const summary: Summary = {
     format: 1,
     command,
     status: 'done',
@@ -33,6 +33,8 @@ export function bareSummary(problem: Problem, command: Summary['command']): Summ
     mesh: { dimension: mesh.dimension, boundaries: mesh.boundaryNames, zones: problem.zones.names },
     warnings: problem.warnings,
   };
+  problemsOf.set(summary, problem);
+  return summary;
 }
 
 /** Runs the problem once at `values`, and gathers all that is reported. */

@@ -58,7 +58,9 @@ export function ticksOf([low, high]: Range, count: number, axis: Partial<Axis> =
 function decades(low: number, high: number, count: number): number[] {
   const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))];
   const powers = ticks(first, last, Math.min(count, last - first));
-  return powers.flatMap((power) => (last - first > 3 ? [1] : [1, 2, 5]).map((m) => m * 10 ** power));
+  return powers.flatMap((power) =>
+    (last - first > 3 ? [1] : [1, 2, 5]).map((m) => m * 10 ** power),
+  );
 }
 
 export type Scale = (value: number) => number;

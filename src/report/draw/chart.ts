@@ -49,7 +49,9 @@ export function chart({ title, width, height, series, frames = [], ...given }: C
   const heights = rangeOf(data.flatMap(({ y, low }) => (low ? [y, low] : [y])));
   const range =
     given.y.range ??
-    (given.y.isLogarithmic ? ([heights[0] / 1.3, heights[1] * 1.3] as Range) : padded(heights, 0.06));
+    (given.y.isLogarithmic
+      ? ([heights[0] / 1.3, heights[1] * 1.3] as Range)
+      : padded(heights, 0.06));
   const ticks = verticalTicks(range, height, given.y);
   const left = leftMargin(ticks);
   const key = legend([...series, ...(frames[0]?.series ?? [])], left, width);

@@ -9,7 +9,7 @@ export const COLOUR_BAR_HEIGHT = 50;
 const [LENGTH, THICKNESS] = [280, 10];
 
 /** The legend of a colour scale. A pointed end says that values run past it. */
-export function colourBar(scale: ColourScale, x: number, y: number, hasDry = false): Content {
+export function colourBar(scale: ColourScale, x: number, y: number, blank?: string): Content {
   const { range, extremes, palette } = scale;
   const along = scaleOf(range, [x, x + LENGTH]);
   const ramp = new Uint8Array(SHADES).map((_, shade) => shade);
@@ -38,9 +38,9 @@ export function colourBar(scale: ColourScale, x: number, y: number, hasDry = fal
     ]),
     extremes[0] <= extremes[1] &&
       label(x, y + 41, `values from ${least} to ${most}`, { fill: INK.faint, 'font-size': 11 }),
-    hasDry && [
-      element('rect', { x: x + LENGTH + 20, y, width: 14, height: THICKNESS, fill: INK.dry }),
-      label(x + LENGTH + 38, y + 9, 'dry'),
+    blank && [
+      element('rect', { x: x + LENGTH + 20, y, width: 14, height: THICKNESS, fill: INK.blank }),
+      label(x + LENGTH + 38, y + 9, blank),
     ],
   ];
 }

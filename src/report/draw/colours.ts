@@ -12,7 +12,7 @@ export const INK = {
   before: '#d55e00',
   after: '#0072b2',
   bed: '#7a5c3a',
-  dry: '#d9d4cb',
+  blank: '#c4bdb0',
 };
 
 /**
@@ -23,18 +23,18 @@ export type ScaleKind = 'sequential' | 'depth' | 'signed' | 'spiky' | 'share';
 
 export const SHADES = 127;
 /** The places in a palette that follow the shades. */
-export const DRY = SHADES;
+export const BLANK = SHADES;
 export const OUTSIDE = SHADES + 1;
 
 export interface ColourScale {
   range: Range;
   /** Of the values, which may pass the ends of `range`. */
   extremes: Range;
-  /** The shades from low to high, then the colours of dry cells and of no cell. */
+  /** The shades from low to high, then the colours of blank cells and of no cell. */
   palette: RGBColor[];
   /** Where cells share a pixel, the one furthest from this value shows. */
   ordinary: number;
-  /** NaN is dry. */
+  /** NaN is blank. */
   shadeOf(value: number): number;
 }
 
@@ -68,10 +68,10 @@ export function colourScale(kind: ScaleKind, arrays: readonly ArrayLike<number>[
   return {
     range,
     extremes,
-    palette: [...shades, INK.dry, '#fff'].map((colour) => rgb(colour)),
+    palette: [...shades, INK.blank, '#fff'].map((colour) => rgb(colour)),
     ordinary: isSigned ? 0 : (sample.sort()[sample.length >> 1] ?? 0),
     shadeOf: (value) =>
-      Number.isNaN(value) ? DRY : Math.min(Math.max((value - low) * perValue, 0), SHADES - 1) | 0,
+      Number.isNaN(value) ? BLANK : Math.min(Math.max((value - low) * perValue, 0), SHADES - 1) | 0,
   };
 }
 

@@ -31,7 +31,8 @@ export interface Gauge {
 const MOST_POLYGONS = 4000;
 /** A polygon adds about as much to the page as this many pixels. */
 const POLYGON_COST = 80;
-const SIDE = { least: 60, tallest: 400 };
+const SIDE = { least: 60, tallest: 480 };
+const MOST_AT_HALF_WIDTH = 50_000;
 const MOST_NAMES = 12;
 
 /** Draws values on the cells of one 2D mesh, to scale unless it is a thin strip. */
@@ -48,7 +49,7 @@ export class MapDrawer {
   ) {
     const { extent } = mesh;
     const aspect = (extent.x[1] - extent.x[0]) / (extent.y[1] - extent.y[0]);
-    this.width = aspect > 2 ? WIDTH.full : WIDTH.half;
+    this.width = aspect > 1.5 || mesh.cellCount > MOST_AT_HALF_WIDTH ? WIDTH.full : WIDTH.half;
     const ticks = verticalTicks(extent.y, Math.min(this.width / aspect, SIDE.tallest) * 0.8);
     const left = leftMargin(ticks);
     const trueWidth = Math.min(this.width - left - 14, SIDE.tallest * aspect);
@@ -79,8 +80,13 @@ export class MapDrawer {
     return Math.max(this.raster(1).cellOf.length, cellCount);
   }
 
-  /** One array for each of `times`, or a single one. NaN is dry. */
-  cells(title: string, kind: ScaleKind, frames: Float64Array[], times: string[] = []): Figure {
+  /** One array for each of `times`, or a single one. `blank` says what NaN stands for. */
+  cells(
+    title: string,
+    kind: ScaleKind,
+    frames: Float64Array[],
+    { times = [] as string[], blank = 'none' } = {},
+  ): Figure {
     const scale = colourScale(kind, frames);
     const layers = frames.map((values) => this.paint(values, scale, frames.length > 1 ? 1 : 2));
     const timed = layers.map((content, i) => ({ time: times[i], content }));
@@ -88,14 +94,17 @@ export class MapDrawer {
       title,
       scale,
       [layers.length > 1 ? timeFrames(this.box, timed) : layers, this.gaugeMarks()],
-      frames.some((values) => values.includes(NaN)),
+      frames.some((values) => values.includes(NaN)) ? blank : undefined,
     );
   }
 
   /** Signed values at points, over the shape of the mesh. */
   points(title: string, x: Float64Array, y: Float64Array, values: Float64Array): Figure {
     const scale = colourScale('signed', [values]);
-    const size = Math.min(Math.max(Math.sqrt((this.box.width * this.box.height) / x.length / 4), 3), 10);
+    const size = Math.min(
+      Math.max(Math.sqrt((this.box.width * this.box.height) / x.length / 4), 3),
+      10,
+    );
     // Where dots would hide each other, the largest value is kept.
     const order = Array.from(values.keys()).sort(
       (a, b) => Math.abs(values[b]) - Math.abs(values[a]),
@@ -107,15 +116,15 @@ export class MapDrawer {
       `M${this.axes.x(east[i]).toFixed(1)} ${this.axes.y(north[i]).toFixed(1)}h0`,
     ]);
     const shape = this.paint(new Float64Array(this.mesh.cellCount).fill(NaN), scale, 1);
-    return this.framed(title, scale, [shape, byShade(dots, scale, size)], false);
+    return this.framed(title, scale, [shape, byShade(dots, scale, size)]);
   }
 
-  private framed(title: string, scale: ColourScale, content: Content, hasDry: boolean): Figure {
+  private framed(title: string, scale: ColourScale, content: Content, blank?: string): Figure {
     const below = Math.ceil(this.box.y + this.box.height + AXIS_HEIGHT + 4);
     return figure(title, this.width, below + COLOUR_BAR_HEIGHT, [
       content,
       this.axes.content,
-      colourBar(scale, this.box.x, below, hasDry),
+      colourBar(scale, this.box.x, below, blank),
     ]);
   }
 

@@ -1,8 +1,9 @@
 import { valueAt } from '../../case/paths.js';
 import { Physical, unitOf } from '../../models/declare.js';
+import { cellColumns } from '../../study/control-results.js';
 import type { Problem } from '../../study/problem.js';
 import type { Result, Summary } from '../../study/result.js';
-import { rangeOf } from '../draw/axis.js';
+import { isFlat, rangeOf } from '../draw/axis.js';
 import { type Series, chart } from '../draw/chart.js';
 import { INK, type ScaleKind } from '../draw/colours.js';
 import { type Figure, WIDTH } from '../draw/frame.js';
@@ -40,8 +41,27 @@ function plotterOf(table: Table, drawer?: MapDrawer): Plotter {
   ];
 }
 
-/** The controls that are fields or series, with what is known of their errors. */
-export function fieldSection({ summary, fields }: Result, drawer?: MapDrawer): Section {
+/** Where each zone's value applies. */
+function zoneFigures(
+  { controls }: Summary,
+  { mesh, zones }: Problem,
+  drawer?: MapDrawer,
+): Figure[] {
+  return Object.entries(controls).flatMap(([name, { unit, zones: own }]) => {
+    if (!own) return [];
+    const ofZone = zones.names.map((zone) => own[zone]?.value);
+    const values = mesh.x.map((_, cell) => ofZone[zones.ofCell[cell]] ?? NaN);
+    if (isFlat(rangeOf([values]))) return [];
+    return plotterOf(cellColumns(mesh), drawer)(name, unit, 'sequential', values);
+  });
+}
+
+/** The controls that vary in space or in time, with what is known of their errors. */
+export function fieldSection(
+  { summary, fields }: Result,
+  problem?: Problem,
+  drawer?: MapDrawer,
+): Section {
   const all = Object.entries(fields).flatMap(([name, table]) => {
     const { value, initial, sd, constrained } = table;
     const { unit } = summary.controls[name];
@@ -68,7 +88,7 @@ export function fieldSection({ summary, fields }: Result, drawer?: MapDrawer): S
         note(
           'What the data constrain is the share of the variance that the observations removed. Near 0, the value comes from the prior alone.',
         ),
-      figures(all),
+      figures([...(problem ? zoneFigures(summary, problem, drawer) : []), ...all]),
     ],
   };
 }

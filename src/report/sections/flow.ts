@@ -47,7 +47,9 @@ export function flowSection(result: Result, problem?: Problem, drawer?: MapDrawe
   const uniform = names.filter(isUniform);
   const varied = names.filter((name) => !uniform.includes(name));
   const drawn = drawer ? maps(film, varied, drawer) : profiles(film, varied, final.x);
-  const amounts = uniform.map((name) => `${name} ${formatAmount(final[name][0], film.unitOf(name))}`);
+  const amounts = uniform.map(
+    (name) => `${name} ${formatAmount(final[name][0], film.unitOf(name))}`,
+  );
   const when = problem?.timing.isSteady ? 'The steady state.' : `At ${film.times[0]}, the end.`;
   return {
     title: 'Flow',
@@ -85,7 +87,10 @@ function maps(film: Film, names: string[], drawer: MapDrawer): Figure[] {
   return names.flatMap((name) => {
     const arrays = columnOf(film, name, OF_THE_WATER.includes(name));
     const draw = (title: string, kind: ScaleKind, frames: Float64Array[]): Figure =>
-      drawer.cells(withUnit(title, film.unitOf(name)), kind, frames, film.times);
+      drawer.cells(withUnit(title, film.unitOf(name)), kind, frames, {
+        times: film.times,
+        blank: 'dry',
+      });
     const own = draw(name, KINDS[name] ?? 'sequential', arrays);
     if (name !== 'bed' || arrays.length === 1) return [own];
     const changes = arrays.map((bed) => bed.map((value, i) => value - arrays[0][i]));
@@ -96,9 +101,13 @@ function maps(film: Film, names: string[], drawer: MapDrawer): Figure[] {
 function profiles(film: Film, names: string[], x: Float64Array): Figure[] {
   const draw = (title: string, label: string, lines: [name: string, Partial<Series>][]): Figure => {
     const all = lines.map(([name, look]) =>
-      columnOf(film, name, name === 'level').map(
-        (y): Series => ({ kind: 'line', colour: INK.after, ...look, x, y }),
-      ),
+      columnOf(film, name, name === 'level').map((y): Series => ({
+        kind: 'line',
+        colour: INK.after,
+        ...look,
+        x,
+        y,
+      })),
     );
     const moving = all.filter(({ length }) => length > 1);
     return chart({

@@ -51,7 +51,9 @@ export function panelsOf({ summary }: Result, fit: FitColumns): Panel[] {
   const singles = observations.filter(({ length }) => length === 1).flat();
   const pools = grouped(singles, (row) => `${describe([row]).quantity} ${describe([row]).unit}`)!;
   return [
-    ...observations.filter(({ length }) => length > 1).flatMap((rows) => split(describe(rows), fit)),
+    ...observations
+      .filter(({ length }) => length > 1)
+      .flatMap((rows) => split(describe(rows), fit)),
     ...pools.map(describe).map((pool) => ({
       ...pool,
       title: pool.rows.length > 1 ? `Single values of ${pool.quantity}` : pool.title,

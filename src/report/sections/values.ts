@@ -65,7 +65,8 @@ function influence(numbers: NamedNumber[], subject: string): Content {
     .sort((a, b) => Math.abs(b.change) - Math.abs(a.change))
     .slice(0, MOST_BARS);
   if (changes.length < 2) return undefined;
-  const among = changes.length < numbers.length ? `, for ${counted(changes.length, 'control')}` : '';
+  const among =
+    changes.length < numbers.length ? `, for ${counted(changes.length, 'control')}` : '';
   return figures([
     barChart(
       `Change in ${subject} when a control rises by 1 %${among}`,
