@@ -47,10 +47,4 @@ observations:
       sigma: 0.3 mm,
     }
 controls:
-  bed:
-    as: field
-    spacing: 0.25
-    bounds: [0, 0.27]
-    # Strong, because the 3,003 residuals are far from independent.
-    prior: { mean: 0, sigma: 0.5 mm }
-    smoothness: { slope: 10000 }
+  bed: { as: field, spacing: 0.25, bounds: [0, 0.27] } # regularised automatically

@@ -16,6 +16,9 @@ import { formatSpan } from './tabulated.js';
 export interface Measurement extends Sample {
   value: number;
   sigma: number;
+  /** False if sigma is the default. */
+  hasSigma: boolean;
+  isHeldOut: boolean;
 }
 
 /** The usable records of an observation. Those outside the mesh or the run are counted aloud. */
@@ -35,6 +38,7 @@ export async function readMeasurements(
     Infinity,
   ];
   if (from > to) throw source.error([...path, 'window'], 'the window ends before it starts');
+  const holdsOut = holdOutRule(surroundings, path, settings);
 
   const kept: Measurement[] = [];
   const outside = { mesh: 0, run: 0 };
@@ -68,7 +72,11 @@ export async function readMeasurements(
         (records.x || records.y) && !settings.section ? placeAt(mesh, points) : (stated as Sample);
       if (!place) outside.mesh++;
       else if (!isDuring(timing, time)) outside.run++;
-      else kept.push({ ...place, time, value, sigma: ownSigma || sigma });
+      else {
+        const hasSigma = ownSigma > 0 || settings.sigma !== undefined;
+        const isHeldOut = holdsOut(kept.length, time);
+        kept.push({ ...place, time, value, sigma: ownSigma || sigma, hasSigma, isHeldOut });
+      }
     });
   }
   if (outside.mesh)
@@ -79,6 +87,17 @@ export async function readMeasurements(
     );
   if (kept.length === 0) warn('there are no usable values');
   return kept;
+}
+
+function holdOutRule(
+  { source }: Surroundings,
+  path: Path,
+  { holdOut = false }: ObservationSettings,
+): (index: number, time: number) => boolean {
+  if (typeof holdOut === 'boolean') return () => holdOut;
+  const { every = Infinity, after } = holdOut;
+  const last = after === undefined ? Infinity : source.time([...path, 'holdOut', 'after'], after);
+  return (index, time) => (index + 1) % every === 0 || time > last;
 }
 
 async function recordsOf(

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 
 export type Path = readonly PropertyKey[];
 
-const CONTROL_KEYS = ['as', 'bounds', 'spacing', 'scale', 'prior', 'smoothness'];
+const CONTROL_KEYS = ['as', 'bounds', 'spacing', 'scale', 'prior', 'smoothness', 'regularisation'];
 
 function isContainer(value: unknown): value is Record<PropertyKey, unknown> {
   return typeof value === 'object' && value !== null;

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { METHODS } from '../inverse/minimise.js';
 import {
   amountSchema as amount,
   arraySchema,
@@ -9,6 +8,7 @@ import {
 import { section } from '../models/section.js';
 import type { Model } from '../models/model.js';
 import type { shallowWaterShape } from '../models/shallow-water/settings.js';
+import { errorShape, inversionShape } from './inversion-schema.js';
 import { meshSchema, zonesSchema } from './mesh-schema.js';
 
 const timeOptions = section({
@@ -101,47 +101,13 @@ const observationSchema = section({
     .optional()
     .describe('Columns written in place of a file'),
   value: amount.optional().describe('A single measurement, in place of a file'),
-  sigma: amount.optional().describe('Standard deviation of the errors; 1 in SI units by default'),
+  ...errorShape,
   window: pair.optional().describe('Only records between these times count'),
 }).refine(
   ({ file, data, value }) =>
     [file, data, value].filter((source) => source !== undefined).length === 1,
   'give exactly one of file, data, value',
 );
-
-const weight = z.number().nonnegative().optional();
-
-const controlSchema = section({
-  as: z.enum(['number', 'zones', 'field', 'series']).default('number'),
-  bounds: z
-    .tuple([amount.nullable(), amount.nullable()], { error: 'expected [lowest, highest]' })
-    .optional()
-    .describe('Lowest and highest value; null leaves a side open'),
-  spacing: z.union([amount, pair]).optional().describe('Distance or time between unknowns'),
-  scale: z.enum(['log', 'linear']).optional().describe('log for positive constants by default'),
-  prior: section({
-    mean: amount.optional().describe('The starting value by default'),
-    sigma: amount,
-  }).optional(),
-  smoothness: section({
-    slope: weight.describe('Weight of the integral of slope squared'),
-    curvature: weight.describe('Weight of the integral of curvature squared'),
-    of: z.enum(['value', 'change']).default('value').describe('change spares detail in the start'),
-  }).optional(),
-});
-
-const optimiserSchema = section({
-  method: z
-    .enum(METHODS)
-    .optional()
-    .describe('levenberg-marquardt for up to 12 unknowns by default'),
-  maxIterations: z.int().nonnegative().default(500),
-  tolerance: z
-    .number()
-    .nonnegative()
-    .default(1e-6)
-    .describe('Stop when the cost falls by less than this share'),
-});
 
 const commonShape = {
   version: z.literal(1, { error: 'this release reads version 1 of the case format' }).default(1),
@@ -155,15 +121,8 @@ const commonShape = {
     .record(z.string(), section(placeShape))
     .default({})
     .describe('Values to predict and to take sensitivities of'),
-  controls: z
-    .record(
-      z.string(),
-      z.preprocess((given) => given ?? {}, controlSchema),
-    )
-    .default({})
-    .describe('By the path of any physical value of the case'),
+  ...inversionShape,
   snapshots: snapshotsSchema.optional().describe('Fields for QGIS or ParaView'),
-  optimiser: optimiserSchema.prefault({}),
 };
 
 /** The keys of a case with a given model. */
@@ -183,5 +142,4 @@ export type CaseSettings = z.output<Common> & { boundaries?: Record<string, unkn
   >;
 export type ObservationSettings = z.output<typeof observationSchema>;
 export type PlaceSettings = z.output<z.ZodObject<typeof placeShape>>;
-export type ControlSettings = z.output<typeof controlSchema>;
 export type Reading = z.output<z.ZodObject<typeof readingShape>>;

@@ -9,6 +9,7 @@ export interface Flags {
   memory?: number;
   output?: string;
   maps?: boolean;
+  resume?: boolean;
   json?: boolean;
 }
 

@@ -35,6 +35,8 @@ for (const [name, summary] of Object.entries(STUDIES)) {
       const { runStudy } = await import('./study-command.js');
       process.exitCode = await runStudy(name as keyof typeof STUDIES, file, flags);
     });
+  if (name === 'calibrate')
+    command.option('--resume', 'carry on from where an unfinished fit in the same folder stopped');
   if (name === 'sensitivity') {
     command
       .option('--output <name>', "one of the case's outputs, in place of the cost")

@@ -1,7 +1,9 @@
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { BackendName } from '../backends/index.js';
 import { parseReplacement } from '../case/document.js';
 import { makeFolder } from '../io/files.js';
+import type { StudyOptions } from '../study/options.js';
 import type { Summary } from '../study/result.js';
 import { Study } from '../study/study.js';
 import { writeResults } from '../report/write.js';
@@ -10,6 +12,8 @@ import type { Flags } from './flags.js';
 import { ProgressLine } from './progress.js';
 import { formatSummary } from './summary.js';
 
+const JOURNAL = 'resume.journal';
+
 /** Returns the exit status. */
 export async function runStudy(
   command: Summary['command'],
@@ -17,7 +21,8 @@ export async function runStudy(
   flags: Flags,
 ): Promise<number> {
   const progress = new ProgressLine();
-  const study = await Study.open(file, {
+  const interrupt = new AbortController();
+  const options: StudyOptions = {
     set: Object.fromEntries(
       flags.set?.map(([path, text]) => [path, parseReplacement(path, text)]) ?? [],
     ),
@@ -28,12 +33,26 @@ export async function runStudy(
     output: flags.output,
     maps: flags.maps,
     onProgress: progress.show,
-  });
+  };
+  const study = await Study.open(file, options);
   const folder = flags.out ?? join('out', study.name);
   // Better to learn now than after the work that the results have nowhere to go.
   await makeFolder(folder);
-  const result = await study[command]().finally(() => progress.clear());
+  const journal = join(folder, JOURNAL);
+  // A second Ctrl-C finds no listener, and ends the process at once.
+  const stop = (): void => {
+    progress.show({ kind: 'warning', message: 'stopping; --resume carries on from here' });
+    interrupt.abort();
+  };
+  if (command === 'calibrate') process.once('SIGINT', stop).once('SIGTERM', stop);
+  const result = await (
+    command === 'calibrate'
+      ? study.calibrate({ journal, resume: flags.resume, signal: interrupt.signal })
+      : study[command]()
+  ).finally(() => progress.clear());
   const files = await writeResults(result, folder);
+  if (command === 'calibrate' && result.summary.status === 'converged' && !interrupt.signal.aborted)
+    await rm(journal, { force: true });
   if (flags.json) console.log(JSON.stringify(result.summary, undefined, 2));
   else console.log(`${formatSummary(result.summary)}\n\nWrote ${files.join(', ')} to ${folder}`);
   return EXIT[result.summary.status];

@@ -1,4 +1,4 @@
-import type { ControlResult, NumberResult, Summary } from '../study/result.js';
+import type { ControlResult, ErrorBar, NumberResult, Summary } from '../study/result.js';
 
 function format(value: number | null | undefined, unit = ''): string {
   if (value === null || value === undefined) return '';
@@ -21,18 +21,30 @@ function table(header: string[], rows: string[][]): string[] {
   return ['', ...all.map(line)];
 }
 
+function errorBar({ sd, interval }: ErrorBar): string[] {
+  const brief = (value: number): string => format(Number(value.toPrecision(2)));
+  const ends = interval?.map((end, side) => (end === null ? ['-inf', 'inf'][side] : format(end)));
+  return [sd === undefined ? '' : sd === null ? 'unlimited' : brief(sd), ends?.join(' to ') ?? ''];
+}
+
 function controlRows(name: string, control: ControlResult): string[][] {
-  const row = (label: string, { value, gradient, atBound }: Partial<NumberResult>): string[] => [
+  const row = (label: string, entry: Partial<NumberResult>): string[] => [
     label,
-    format(value, control.unit),
-    format(gradient),
-    atBound ? `at its ${atBound} bound` : '',
+    format(entry.value, control.unit),
+    ...errorBar(entry),
+    format(entry.gradient),
+    [
+      entry.atBound && `at its ${entry.atBound} bound`,
+      entry.identifiable === false && 'undetermined',
+    ]
+      .filter(Boolean)
+      .join(', '),
   ];
   if (control.zones)
     return Object.entries(control.zones).map(([zone, result]) => row(`${name} in ${zone}`, result));
   if (!control.file) return [row(name, control)];
   const held = control.unknownsAtBound ? `${control.unknownsAtBound} at a bound` : '';
-  return [[name, `${control.unknowns} unknowns, in ${control.file}`, '', held]];
+  return [[name, `${control.unknowns} unknowns, in ${control.file}`, '', '', '', held]];
 }
 
 function verdict({ command, status, optimiser, gradientCheck }: Summary): string {
@@ -65,6 +77,12 @@ export function formatSummary(summary: Summary): string {
     const checked = cost.finalF64 === undefined ? '' : ` (${format(cost.finalF64)} in f64)`;
     lines.push(`${summary.output ?? 'cost'} ${before}${format(cost.final)}${checked}`);
   }
+  if (summary.regularisation) {
+    const { controls, weight, penalty } = summary.regularisation;
+    lines.push(
+      `regularised ${controls.join(', ')}: weight ${format(weight)}, penalty ${format(penalty)}`,
+    );
+  }
   const rowsOf = <Entry>(
     entries: Record<string, Entry> = {},
     row: (entry: Entry) => string[],
@@ -72,19 +90,21 @@ export function formatSummary(summary: Summary): string {
   return [
     ...lines,
     ...table(
-      ['control', 'value', 'gradient', ''],
+      ['control', 'value', 'sd', '95 % interval', 'gradient', ''],
       Object.entries(summary.controls).flatMap((entry) => controlRows(...entry)),
     ),
     ...table(
-      ['observation', 'count', 'RMSE before', 'RMSE', 'bias'],
+      ['observation', 'count', 'RMSE before', 'RMSE', 'bias', 'held out', 'their RMSE'],
       rowsOf(summary.observations, (fit) => [
         `${fit.count}`,
         ...[fit.initialRmse, fit.rmse, fit.bias].map((value) => format(value, fit.unit)),
+        format(fit.heldOut?.count),
+        format(fit.heldOut?.rmse, fit.unit),
       ]),
     ),
     ...table(
-      ['output', 'value'],
-      rowsOf(summary.outputs, ({ value, unit }) => [format(value, unit)]),
+      ['output', 'value', 'sd', '95 % interval'],
+      rowsOf(summary.outputs, (output) => [format(output.value, output.unit), ...errorBar(output)]),
     ),
     ...table(
       ['gradient test', 'exact', 'finite difference', 'relative error'],
@@ -94,5 +114,6 @@ export function formatSummary(summary: Summary): string {
         test.relativeError.toExponential(1),
       ]),
     ),
+    ...(summary.uncertainty?.findings.flatMap(({ message }) => ['', message]) ?? []),
   ].join('\n');
 }

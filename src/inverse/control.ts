@@ -18,14 +18,13 @@ export type Values = Float64Array[];
 /** Between physical values and one vector of order one that is zero at the start. */
 export class Scaling {
   readonly box: Box;
-  private readonly offsets: number[] = [];
+  /** Where each control's variables begin. */
+  readonly offsets: number[] = [];
 
   constructor(private readonly controls: readonly Control[]) {
     controls.reduce((offset, { start }) => (this.offsets.push(offset), offset + start.length), 0);
     const scaled = (key: 'start' | 'lower' | 'upper'): Float64Array =>
-      this.joined(({ scale, start, [key]: values }, i) =>
-        scale === 'log' ? Math.log(values[i] / start[i]) : (values[i] - start[i]) / scale,
-      );
+      this.scaled(controls.map((control) => control[key]));
     this.box = { start: scaled('start'), lower: scaled('lower'), upper: scaled('upper') };
   }
 
@@ -38,6 +37,13 @@ export class Scaling {
         if (x[at] === this.box.upper[at]) return upper[i];
         return scale === 'log' ? first * Math.exp(x[at]) : first + scale * x[at];
       }),
+    );
+  }
+
+  /** The inverse of `values`. */
+  scaled(values: Values): Float64Array {
+    return this.joined(({ scale, start }, i, k) =>
+      scale === 'log' ? Math.log(values[k][i] / start[i]) : (values[k][i] - start[i]) / scale,
     );
   }
 

@@ -2,6 +2,7 @@ import { ComputationError } from '../errors.js';
 import { firstNonFinite } from '../tensor/compute.js';
 import { jvp, vjp } from '../tensor/differentiate.js';
 import { evaluate } from '../tensor/evaluate.js';
+import { concat } from '../tensor/ops.js';
 import { type Tensor, input, scalar } from '../tensor/tensor.js';
 import type { Control, Values } from './control.js';
 
@@ -9,6 +10,7 @@ import type { Control, Values } from './control.js';
 export class Objective {
   private gradients?: Tensor[];
   private readonly tangents = new Map<Tensor, Tensor>();
+  private readonly adjoints = new Map<Tensor, { cotangent: Tensor; gradients: Tensor[] }>();
   private readonly directions: Tensor[];
 
   constructor(
@@ -20,6 +22,12 @@ export class Objective {
     private readonly held: readonly (readonly [Tensor, Float64Array])[] = [],
   ) {
     this.directions = controls.map(({ variable }) => input(variable.size));
+  }
+
+  /** Half the sum of the squares of other residuals in the same graph. */
+  ofResiduals(parts: readonly Tensor[], controls = this.controls): Objective {
+    const residuals = concat(parts);
+    return new Objective(controls, residuals.square().sum().mul(0.5), residuals, this.held);
   }
 
   /** Any tensors that depend on the controls. */
@@ -62,6 +70,22 @@ export class Objective {
     }
     const [tangent] = await this.evaluate([this.tangents.get(output)!], values, changes);
     return finite(tangent, 'gradient');
+  }
+
+  /** Reverse mode: the gradient of the sum of `output`, each element times its weight. */
+  async adjoint(output: Tensor, values: Values, weights: Float64Array): Promise<Values> {
+    const variables = this.controls.map(({ variable }) => variable);
+    if (!this.adjoints.has(output)) {
+      const cotangent = input(output.size);
+      this.adjoints.set(output, { cotangent, gradients: vjp([output], variables, [cotangent]) });
+    }
+    const { cotangent, gradients } = this.adjoints.get(output)!;
+    const parts = await evaluate(gradients, [
+      ...this.held,
+      ...variables.map((variable, i) => [variable, values[i]] as const),
+      [cotangent, weights],
+    ]);
+    return parts.map((part) => finite(part, 'gradient'));
   }
 }
 

@@ -29,6 +29,8 @@ export class Binder {
     private readonly zones: Zones,
     private readonly toSolver: (field: Tensor) => Tensor,
     private readonly withMaps: boolean,
+    /** Controls that another run of the same study has made. */
+    private readonly shared: readonly CaseControl[] = [],
   ) {}
 
   async bind<Settings>(settings: Settings): Promise<Bound<Settings>> {
@@ -99,12 +101,15 @@ export class Binder {
     const subject = { source, path: ['controls', name], settings, declaration, unit };
     checkForm(subject, kind);
     const onCells = (): Float64Array => broadcast(tensor(values), mesh.cellCount).dataSync();
-    const control = {
-      number: () => numberControl(subject, values, kind),
-      zones: () => zonesControl(subject, onCells(), mesh, this.zones),
-      field: () => fieldControl(subject, onCells(), mesh),
-      series: () => seriesControl(subject, series!, timing),
-    }[settings.as]();
+    const shared = this.shared.find((other) => other.name === name);
+    const control =
+      shared ??
+      {
+        number: () => numberControl(subject, values, kind),
+        zones: () => zonesControl(subject, onCells(), mesh, this.zones),
+        field: () => fieldControl(subject, onCells(), mesh),
+        series: () => seriesControl(subject, series!, timing),
+      }[settings.as]();
     this.controls.push({ ...control, name, valuePath: path, subject });
     this.isForced ||= settings.as === 'series';
     return series

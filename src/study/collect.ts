@@ -4,6 +4,7 @@ import { finite } from '../inverse/objective.js';
 import { unitOf } from '../models/declare.js';
 import { type State, mapValues, zip } from '../tensor/state.js';
 import type { Tensor } from '../tensor/tensor.js';
+import { VERSION } from '../version.js';
 import { type ControlState, cellColumns, controlResult, controlTable } from './control-results.js';
 import { fitTable, observationResult } from './fit.js';
 import type { Problem } from './problem.js';
@@ -18,6 +19,7 @@ export function bareSummary(problem: Problem, command: Summary['command']): Summ
   const { engine, mesh } = problem;
   const summary: Summary = {
     format: 1,
+    version: VERSION,
     command,
     status: 'done',
     backend: engine.backend.name,
@@ -31,6 +33,8 @@ export function bareSummary(problem: Problem, command: Summary['command']): Summ
     outputs: {},
     ledger: {},
     mesh: { dimension: mesh.dimension, boundaries: mesh.boundaryNames, zones: problem.zones.names },
+    seed: problem.source.settings.seed,
+    inputs: problem.hashes,
     warnings: problem.warnings,
   };
   problemsOf.set(summary, problem);
@@ -64,6 +68,7 @@ export async function collect(
     ...targets,
     ...gradients,
     ...frames.flatMap((frame) => Object.values(frame)),
+    ...Object.values(trace.experiments).flatMap((frame) => Object.values(frame)),
     ...simulation.answers,
     ...Object.values(simulation.balances).flatMap(({ ends, gains }) => [
       ...ends,
@@ -122,6 +127,12 @@ export async function collect(
   const result: Result = {
     summary,
     final: { ...cellColumns(mesh), ...tableOf(frames[0]) },
+    ...(problem.experiments.length && {
+      experiments: mapValues(trace.experiments, (frame, name) => ({
+        ...cellColumns(problem.experiments.find((each) => each.name === name)!.mesh),
+        ...tableOf(frame),
+      })),
+    }),
     fit: problem.observations.length ? fitTable(problem, simulated) : undefined,
     fields: Object.fromEntries(tables.flatMap(([name, table]) => (table ? [[name, table]] : []))),
     maps: Object.keys(maps).length ? { ...cellColumns(mesh), area: mesh.area, ...maps } : undefined,

@@ -4,7 +4,7 @@ import type { CaseData } from '../case/schema.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { computeElementwise } from '../tensor/elementwise.js';
 import { zip } from '../tensor/state.js';
-import type { CaseControl } from './controls.js';
+import { type CaseControl, isSpread } from './controls.js';
 import type { Problem } from './problem.js';
 import type { Calibrated, ControlResult, NumberResult } from './result.js';
 
@@ -23,10 +23,6 @@ export function cellColumns({ dimension, x, y }: Mesh): Record<string, Float64Ar
 
 export function controlFileName(name: string): string {
   return `control-${name.replace(/[^\w.-]/g, (sign) => `_${sign.codePointAt(0)!.toString(16)}`)}.csv`;
-}
-
-function isSpread({ subject }: CaseControl): boolean {
-  return subject.settings.as === 'field' || subject.settings.as === 'series';
 }
 
 /** A value that merely starts on a bound, and is pulled inward, is not held by it. */

@@ -41,10 +41,17 @@ export function checkForm({ source, path, settings }: Subject, kind: keyof typeo
       `this value can be controlled as ${FORMS[kind].join(' or ')} only`,
     );
   }
-  const extra = (['spacing', 'smoothness'] as const).find((key) => settings[key] !== undefined);
+  const extra = (['spacing', 'smoothness', 'regularisation'] as const).find(
+    (key) => settings[key] !== undefined,
+  );
   if (extra && (settings.as === 'number' || settings.as === 'zones')) {
     throw source.error([...path, extra], 'applies only with as: field or as: series');
   }
+}
+
+/** Whether it is a field or a series, as against a few numbers. */
+export function isSpread({ subject }: CaseControl): boolean {
+  return subject.settings.as === 'field' || subject.settings.as === 'series';
 }
 
 function valueOf(stencil: Stencil, values: Float64Array): number {

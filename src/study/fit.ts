@@ -1,3 +1,4 @@
+import { mean, rootMeanSquare } from '../inverse/statistics.js';
 import type { Columns } from '../io/csv.js';
 import type { Problem } from './problem.js';
 import type { Observation } from './requests.js';
@@ -7,17 +8,15 @@ export function observationResult(
   { samples, unit }: Observation,
   simulated: Float64Array,
 ): ObservationResult {
-  const count = samples.length;
   const errors = simulated.map((value, i) => value - samples[i].value);
-  const mean = (values: Float64Array): number =>
-    values.reduce((total, value) => total + value, 0) / count;
-  if (count === 0) return { count, unit, rmse: null, bias: null };
-  return {
-    count,
-    unit,
-    rmse: Math.sqrt(mean(errors.map((error) => error * error))),
-    bias: mean(errors),
-  };
+  const [fitted, heldOut] = [false, true].map((side) => {
+    const own = errors.filter((_, i) => samples[i].isHeldOut === side);
+    return own.length
+      ? { count: own.length, rmse: rootMeanSquare(own), bias: mean(own) }
+      : undefined;
+  });
+  const { count = 0, rmse = null, bias = null } = fitted ?? {};
+  return { count, unit, rmse, bias, ...(heldOut && { heldOut }) };
 }
 
 export function fitTable({ observations, mesh }: Problem, simulated: Float64Array[]): Columns {
@@ -41,5 +40,6 @@ export function fitTable({ observations, mesh }: Problem, simulated: Float64Arra
     simulated: column((row) => row.simulated),
     residual: column((row) => row.simulated - row.value),
     sigma: column(({ sigma }) => sigma),
+    ...(rows.some(({ isHeldOut }) => isHeldOut) && { heldOut: column((row) => +row.isHeldOut) }),
   };
 }

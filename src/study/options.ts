@@ -34,3 +34,12 @@ export interface StudyOptions extends LoadOptions {
   maps?: boolean;
   onProgress?(progress: Progress): void;
 }
+
+export interface CalibrateOptions {
+  /** A file in which the calibration records its progress. */
+  journal?: string;
+  /** Carry on from what `journal` holds. */
+  resume?: boolean;
+  /** Ends the calibration early, with the best result so far. */
+  signal?: AbortSignal;
+}

@@ -1,15 +1,14 @@
 import type { Case, Path } from '../case/case.js';
-import type { ControlSettings } from '../case/schema.js';
+import type { ControlSettings } from '../case/inversion-schema.js';
 import { type Basis, spread } from '../inverse/basis.js';
 import type { Control } from '../inverse/control.js';
-import { meanSquarePenalty, smoothnessPenalties } from '../inverse/penalties.js';
 import type { Declaration } from '../models/declare.js';
 import { type Tensor, input, tensor } from '../tensor/tensor.js';
+import { type Regularisation, regularise } from './regularise.js';
 
 /** A control, the values that it gives its targets, and what it adds to the cost. */
-export interface Parameterised extends Control {
+export interface Parameterised extends Control, Regularisation {
   targets: Tensor;
-  penalties: Tensor[];
   /** The limits of the targets. */
   bounds: [number, number];
 }
@@ -67,25 +66,10 @@ export function parameterise(
       .mul(tensor(base));
   else if (basis.stencils) targets = spread(basis, change).add(tensor(base));
 
-  const { prior, smoothness } = settings;
-  const penalties: Tensor[] = [];
+  const { prior } = settings;
   const sigma = prior && source.positiveAmount([...path, 'prior', 'sigma'], prior.sigma, unit);
-  if (sigma) {
-    const mean =
-      prior.mean === undefined
-        ? start
-        : source.amount([...path, 'prior', 'mean'], prior.mean, unit);
-    const departure = variable.sub(tensor(mean));
-    const isContinuous = settings.as === 'field' || settings.as === 'series';
-    penalties.push(
-      isContinuous ? meanSquarePenalty(basis, departure, sigma) : departure.div(sigma),
-    );
-  }
-  if (smoothness)
-    penalties.push(
-      ...smoothnessPenalties(basis, smoothness.of === 'change' ? change : variable, smoothness),
-    );
   const scale = isLog ? 'log' : typicalChange(subject, span, bounds, sigma);
+  const regularisation = regularise(subject, basis, { variable, start, scale });
   return {
     variable,
     start,
@@ -93,7 +77,7 @@ export function parameterise(
     upper: limit(bounds[1], most),
     scale,
     targets,
-    penalties,
+    ...regularisation,
     bounds,
   };
 }

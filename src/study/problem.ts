@@ -1,34 +1,23 @@
 import { loadBackend } from '../backends/index.js';
 import { Case } from '../case/case.js';
-import { type Terrain, readMesh } from '../case/mesh.js';
-import { valueAt } from '../case/paths.js';
-import type { Surroundings } from '../case/samples.js';
 import type { CaseData } from '../case/schema.js';
 import { readSnapshotTimes } from '../case/snapshots.js';
-import { readTiming } from '../case/timing.js';
-import { type Zones, readZones } from '../case/zones.js';
-import { renumberingOf } from '../mesh/renumbering.js';
-import { Physical } from '../models/declare.js';
 import type { Engine } from '../solver/stepper.js';
-import { type State, mapValues } from '../tensor/state.js';
-import { Binder } from './bind.js';
-import type { CaseControl } from './controls.js';
-import type { Setup } from './marches.js';
+import { isFitted } from './comparison.js';
+import { type Experiment, readExperiments } from './experiments.js';
 import type { StudyOptions } from './options.js';
-import { type NamedRequest, type Observation, readObservations, readOutputs } from './requests.js';
+import { hashInputs } from './provenance.js';
+import { type NamedRequest, readOutputs } from './requests.js';
+import { type Run, readRun } from './run.js';
 import { type Trace, traceProblem } from './trace.js';
 
 /** The path of a case file, or the case itself. */
 export type CaseInput = string | CaseData;
 
-/** A case with everything read and checked. */
-export interface Problem extends Surroundings, Setup {
-  terrain: Terrain;
-  zones: Zones;
-  controls: CaseControl[];
-  /** For sensitivity maps: a change of zero in every cell of a field, by the field's path. */
-  mapInputs: State;
-  observations: Observation[];
+/** A case with everything read and checked. Its observations include those of its experiments. */
+export interface Problem extends Run {
+  engine: Engine;
+  experiments: Experiment[];
   outputs: NamedRequest[];
   /** Whether there is anything to fit or to differentiate. */
   hasCost: boolean;
@@ -36,6 +25,8 @@ export interface Problem extends Surroundings, Setup {
   trace: Trace;
   /** The same with snapshots, which only the last run of a study needs. */
   reporting: Trace;
+  /** Of each file that was read. */
+  hashes: Record<string, string>;
   warnings: string[];
   startedAt: number;
 }
@@ -52,54 +43,31 @@ export async function buildProblem(input: CaseInput, options: StudyOptions): Pro
     warnings.push(message);
     options.onProgress?.({ kind: 'warning', message });
   };
-  const terrain = await readMesh(source);
-  const { mesh } = terrain;
-  const timing = readTiming(source);
-  const surroundings = { source, mesh, timing, warn };
-  const zones = await readZones(source, terrain);
-  const renumbering = renumberingOf(mesh);
-
-  const binder = new Binder(surroundings, zones, renumbering.toSolver, Boolean(options.maps));
-  const physics = mapValues(source.model.shape, (_, key) => source.settings[key]);
-  if (
-    terrain.bed &&
-    physics.bed instanceof Physical &&
-    valueAt(source.data, ['bed']) === undefined
-  ) {
-    physics.bed = new Physical('field', physics.bed.declaration, terrain.bed);
-  }
-  const system = source.model.build(await binder.bind(physics), {
-    mesh: renumbering.solverMesh,
-    error: (path, reason) => source.error(path, reason),
-    warn,
-  });
-  const observations = await readObservations(surroundings, system);
+  const run = await readRun(source, warn, options);
+  const experiments = await readExperiments(run, options);
+  const runs = [run, ...experiments];
+  const observations = runs.flatMap((each) => each.observations);
+  const marches = runs.length + runs.filter(({ timing }) => timing.spinUp).length;
 
   const engine: Engine = {
     backend: await loadBackend(options.backend ?? 'auto', {
       threads: options.threads,
-      cells: mesh.cellCount,
+      cells: run.mesh.cellCount,
     }),
-    memory: (options.memory ?? DEFAULT_MEMORY) / (timing.spinUp ? 2 : 1),
+    memory: (options.memory ?? DEFAULT_MEMORY) / marches,
     compileSeconds: 0,
     onProgress: (pass, fraction) => options.onProgress?.({ kind: 'march', pass, fraction }),
   };
   if (engine.backend.warning) warn(engine.backend.warning);
   const problem = {
-    ...surroundings,
-    terrain,
-    zones,
-    renumbering,
-    system,
+    ...run,
     engine,
-    isForced: binder.isForced,
-    controls: binder.controls,
-    mapInputs: binder.mapInputs,
+    experiments,
     observations,
-    outputs: readOutputs(surroundings, system),
-    hasCost:
-      observations.some(({ samples }) => samples.length) || Boolean(options.cost ?? options.output),
-    snapshotTimes: readSnapshotTimes(surroundings),
+    outputs: readOutputs(run, run.system),
+    hasCost: observations.some(isFitted) || Boolean(options.cost ?? options.output),
+    snapshotTimes: readSnapshotTimes(run),
+    hashes: await hashInputs(source),
     warnings,
     startedAt,
   };

@@ -5,6 +5,7 @@ import { type Surroundings, readSample } from '../case/samples.js';
 import type { PlaceSettings } from '../case/schema.js';
 import { unitOf } from '../models/declare.js';
 import type { System } from '../models/model.js';
+import { type ErrorModel, readErrorModel } from './comparison.js';
 import type { Request } from './gauge.js';
 
 export interface NamedRequest extends Request {
@@ -14,6 +15,7 @@ export interface NamedRequest extends Request {
 
 export interface Observation extends NamedRequest {
   samples: Measurement[];
+  errors: ErrorModel;
 }
 
 /** The width of the band over which a threshold is blurred, as a share of it, and at most. */
@@ -54,10 +56,9 @@ export async function readObservations(
   for (const [name, given] of Object.entries(surroundings.source.settings.observations)) {
     const isSection = Boolean(given.section ?? given.columns?.x2 ?? given.data?.x2);
     const request = describe(surroundings, system, ['observations', name], given, isSection);
-    observations.push({
-      ...request,
-      samples: await readMeasurements(surroundings, name, given, request.unit),
-    });
+    const samples = await readMeasurements(surroundings, name, given, request.unit);
+    const errors = readErrorModel(surroundings.source, name, samples);
+    observations.push({ ...request, samples, errors });
   }
   return observations;
 }

@@ -79,6 +79,8 @@ export interface LedgerResult {
 /** The content of `result.json`. */
 export interface Summary {
   format: 1;
+  /** Of Thalweg. */
+  version: string;
   command: 'run' | 'calibrate' | 'sensitivity' | 'check';
   status: 'done' | 'converged' | 'stopped' | 'failed';
   backend: string;
@@ -98,14 +100,29 @@ export interface Summary {
     failedTrials: number;
     reason: string;
     history: number[];
+    /** With several starts: where each ended. The cost is null if the model failed there. */
+    starts?: { cost: number | null; values: Record<string, number> }[];
   };
   controls: Record<string, ControlResult>;
   observations: Record<string, ObservationResult>;
   outputs: Record<string, { value: number; unit: string } & ErrorBar>;
   uncertainty?: UncertaintyResult;
+  /** The penalty that a calibration chose for fields and series. It is no part of `cost`. */
+  regularisation?: {
+    controls: string[];
+    rule: 'evidence' | 'l-curve';
+    weight: number;
+    /** As a share of the domain. */
+    length: number;
+    penalty: number;
+    rounds: number;
+  };
   ledger: Record<string, LedgerResult>;
   mesh: { dimension: number; boundaries: string[]; zones: string[] };
   gradientCheck?: Record<string, GradientComparison>;
+  seed: number;
+  /** The SHA-256 of the case file and of each file that it names. */
+  inputs: Record<string, string>;
   warnings: string[];
 }
 
@@ -125,6 +142,8 @@ export interface Result {
   summary: Summary;
   /** A value for each cell at the end. Absent if nothing was simulated. */
   final?: Record<string, Float64Array>;
+  /** The same for each further experiment. */
+  experiments?: Record<string, Record<string, Float64Array>>;
   /**
    * A row for each observed value. A calibration adds `initial`, simulated before it, and `sd`, the
    * standard deviation of `simulated`. `heldOut` is 1 in rows that the fit did not see, if any.

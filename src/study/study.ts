@@ -1,20 +1,15 @@
 import { InputError } from '../errors.js';
 import type { Values } from '../inverse/control.js';
 import { checkGradient } from '../inverse/gradient-check.js';
-import { defaultMethod, minimise } from '../inverse/minimise.js';
 import { mapValues, zip } from '../tensor/state.js';
+import { calibrateProblem } from './calibration.js';
 import { bareSummary, collect } from './collect.js';
-import { calibratedCase } from './control-results.js';
-import { costInDoublePrecision } from './double-check.js';
-import type { StudyOptions } from './options.js';
+import type { CalibrateOptions, StudyOptions } from './options.js';
 import { type CaseInput, type Problem, buildProblem } from './problem.js';
 import type { Result } from './result.js';
 
 /** The unknowns of controls, by name. Those left out keep the values in the case. */
 export type ControlValues = Record<string, number | ArrayLike<number>>;
-
-/** A trial run that takes this many times the first one's steps has blown up. */
-const STEP_ALLOWANCE = 50;
 
 /** A case, compiled once and ready to be run at any values of its controls. */
 export class Study {
@@ -94,74 +89,19 @@ export class Study {
     });
   }
 
-  calibrate(): Promise<Result> {
-    const { problem } = this;
-    const { source, warn, trace } = problem;
-    const { objective, simulation } = trace;
+  calibrate(options: CalibrateOptions = {}): Promise<Result> {
     return this.timed(async () => {
       this.demandCostAndControls('fit');
-      const { method = defaultMethod(objective), ...limits } = source.settings.optimiser;
-      if (method === 'levenberg-marquardt' && !objective.residuals) {
-        throw source.error(
-          ['optimiser', 'method'],
-          'this method needs the built-in cost; use lbfgsb',
-        );
-      }
-      const before = (await collect(problem, 'calibrate', this.inOrder(), false, trace)).result
-        .summary;
-      for (const loop of simulation.loops) loop.stepLimit = STEP_ALLOWANCE * loop.steps + 10_000;
-
-      const history: number[] = [];
-      const failures: Error[] = [];
-      const { values, converged, iterations, evaluations, reason } = await minimise(objective, {
-        method,
-        ...limits,
-        onFailure: (error) => failures.push(error),
-        onIteration: (iteration, cost) => {
-          history.push(cost);
-          this.options.onProgress?.({ kind: 'iteration', iteration, cost });
-        },
-      }).finally(() => simulation.loops.forEach((loop) => (loop.stepLimit = Infinity)));
-      if (failures.length) {
-        warn(
-          `the model failed at ${failures.length} trial point(s), and the optimiser backed off; first, ${failures[0].message}`,
-        );
-      }
-
-      const { result, states } = await collect(problem, 'calibrate', values, true);
-      const { summary } = result;
-      summary.status = converged ? 'converged' : 'stopped';
-      summary.cost = { initial: before.cost!.final, ...summary.cost! };
-      summary.cost.finalF64 = await costInDoublePrecision(
-        problem,
-        this.options,
-        values,
-        summary.cost,
-      );
-      summary.optimiser = {
-        method,
-        iterations,
-        evaluations,
-        failedTrials: failures.length,
-        reason,
-        history,
-      };
-      for (const [name, fit] of Object.entries(summary.observations))
-        fit.initialRmse = before.observations[name].rmse;
-      for (const { control, gradient } of states) {
-        if (iterations === 0 && gradient?.every((slope) => slope === 0))
-          warn(`controls.${control.name}: the cost does not depend on it here`);
-      }
-      return { ...result, calibrated: calibratedCase(problem, states) };
+      return (await calibrateProblem(this.problem, { ...this.options, ...options })).result;
     });
   }
 
   private demandCostAndControls(action: string): void {
-    const { source, hasCost, controls } = this.problem;
+    const { source, hasCost, controls, observations } = this.problem;
     if (!hasCost)
       throw source.error(
         ['observations'],
-        `there is nothing to ${action}: no observation has a usable value`,
+        `there is nothing to ${action}: no observation has a usable value${observations.some(({ samples }) => samples.length) ? ' that is not held out' : ''}`,
       );
     if (!controls.length && !(action === 'differentiate' && this.options.maps))
       throw source.error(
@@ -213,8 +153,11 @@ export async function run(input: CaseInput, options?: StudyOptions): Promise<Res
 }
 
 /** Fits the controls to the observations. */
-export async function calibrate(input: CaseInput, options?: StudyOptions): Promise<Result> {
-  return (await Study.open(input, options)).calibrate();
+export async function calibrate(
+  input: CaseInput,
+  options?: StudyOptions & CalibrateOptions,
+): Promise<Result> {
+  return (await Study.open(input, options)).calibrate(options);
 }
 
 /** The derivative of the cost, or of one output, for every control. */

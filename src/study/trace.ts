@@ -1,8 +1,9 @@
 import { InputError } from '../errors.js';
 import { Objective } from '../inverse/objective.js';
 import { addN, concat } from '../tensor/ops.js';
-import { type State, mapValues, zip } from '../tensor/state.js';
+import { type State, zip } from '../tensor/state.js';
 import { Tensor, broadcast, tensor } from '../tensor/tensor.js';
+import { compare, isFitted, residualsOf } from './comparison.js';
 import type { CostInputs, StudyOptions } from './options.js';
 import type { Problem } from './problem.js';
 import { type Simulation, simulate } from './simulation.js';
@@ -16,37 +17,89 @@ export interface Trace {
   /** Every quantity in every cell: at the end, and at each time of a snapshot. */
   final: State;
   snapshots: State[];
+  /** The columns of `final.csv` for each further experiment. */
+  experiments: Record<string, State>;
+  /** For each observation that is fitted. Half the sum of their squares is the misfit. */
+  residuals: Tensor[];
   misfit: Tensor;
   objective: Objective;
 }
 
 type Ingredients = Omit<Problem, 'trace' | 'reporting'>;
 
+function namesOf(items: readonly { name: string }[]): string[] {
+  return items.map(({ name }) => name);
+}
+
+/** The part of a trace that runs the model, and does not depend on the measured values. */
+type Runs = Pick<
+  Trace,
+  'simulation' | 'simulated' | 'outputs' | 'final' | 'snapshots' | 'experiments'
+>;
+
+/** One march for the case, and one for each further experiment. */
+function traceRuns(problem: Ingredients, snapshotTimes: number[]): Runs {
+  const [own, ...others] = [problem, ...problem.experiments].map((run, position) => {
+    const { system, renumbering, mesh } = run;
+    const observations = position
+      ? run.observations
+      : problem.observations.filter(
+          (each) => !problem.experiments.some((other) => other.observations.includes(each)),
+        );
+    const measured = observations.filter(({ samples }) => samples.length);
+    const simulation = simulate(
+      { ...run, engine: problem.engine },
+      [...measured, ...(position ? [] : problem.outputs)],
+      position ? [] : snapshotTimes,
+    );
+    const quantitiesOf = (fields: State, names = Object.keys(system.quantities)): State =>
+      zip(
+        names,
+        names.map((name) =>
+          renumbering.fromSolver(broadcast(system.quantities[name].of(fields), mesh.cellCount)),
+        ),
+      );
+    return { simulation, measured, quantitiesOf, columns: system.columns };
+  });
+  const all = [own, ...others];
+  const courants = all.flatMap(({ simulation }) => simulation.courant ?? []);
+  return {
+    simulation: {
+      ...own.simulation,
+      answers: all.flatMap(({ simulation }) => simulation.answers),
+      loops: all.flatMap(({ simulation }) => simulation.loops),
+      courant: courants.length ? courants.reduce((a, b) => a.maximum(b)) : undefined,
+    },
+    simulated: Object.assign(
+      {},
+      ...all.map(({ measured, simulation }) => zip(namesOf(measured), simulation.answers)),
+    ),
+    outputs: zip(namesOf(problem.outputs), own.simulation.answers.slice(own.measured.length)),
+    final: own.quantitiesOf(own.simulation.result),
+    snapshots: own.simulation.snapshots.map((fields) => own.quantitiesOf(fields)),
+    experiments: zip(
+      namesOf(problem.experiments),
+      others.map((run) => run.quantitiesOf(run.simulation.result, run.columns)),
+    ),
+  };
+}
+
+/** `runs` are those of a problem that differs only in its measured values. */
 export function traceProblem(
   problem: Ingredients,
   options: StudyOptions,
   snapshotTimes: number[] = [],
+  runs = traceRuns(problem, snapshotTimes),
 ): Trace {
-  const { mesh, system, controls, renumbering } = problem;
-  const measured = problem.observations.filter(({ samples }) => samples.length);
-  const simulation = simulate(problem, [...measured, ...problem.outputs], snapshotTimes);
-  const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
-  const quantitiesOf = (fields: State): State =>
-    mapValues(system.quantities, (quantity) =>
-      renumbering.fromSolver(broadcast(quantity.of(fields), mesh.cellCount)),
-    );
-
-  const compared = measured.map(({ samples }, i) => ({
-    simulated: simulation.answers[i],
-    measured: tensor(samples.map(({ value }) => value)),
-    sigma: tensor(samples.map(({ sigma }) => sigma)),
-  }));
-  const residuals = compared.map((each) => each.simulated.sub(each.measured).div(each.sigma));
+  const { mesh, controls } = problem;
+  const fitted = problem.observations.filter(isFitted);
+  const compared = fitted.map((each) => compare(each, runs.simulated[each.name]));
+  const residuals = compared.map((each, i) => residualsOf(each, fitted[i].errors));
   const inputs: CostInputs = {
     misfit: halfSumOfSquares(residuals),
-    observations: zip(namesOf(measured), compared),
-    outputs: zip(namesOf(problem.outputs), simulation.answers.slice(measured.length)),
-    final: quantitiesOf(simulation.result),
+    observations: zip(namesOf(fitted), compared),
+    outputs: runs.outputs,
+    final: runs.final,
     controls: zip(
       namesOf(controls),
       controls.map(({ variable }) => variable),
@@ -58,11 +111,8 @@ export function traceProblem(
   );
   const cost = costOf(problem, residuals, inputs, options);
   return {
-    simulation,
-    simulated: zip(namesOf(measured), simulation.answers),
-    outputs: inputs.outputs,
-    final: inputs.final,
-    snapshots: simulation.snapshots.map(quantitiesOf),
+    ...runs,
+    residuals,
     misfit: inputs.misfit,
     objective: new Objective(controls, cost.total, cost.residuals, zeros),
   };

@@ -15,6 +15,8 @@ export async function writeResults(
 ): Promise<string[]> {
   const files = await mapFiles(result);
   if (result.final) files.set('final.csv', formatCsv(result.final));
+  for (const [name, table] of Object.entries(result.experiments ?? {}))
+    files.set(`final-${name}.csv`, formatCsv(table));
   if (result.fit) files.set('fit.csv', formatCsv(result.fit));
   for (const [name, table] of Object.entries(result.fields))
     files.set(controlFileName(name), formatCsv(table));

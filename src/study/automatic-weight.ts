@@ -1,0 +1,89 @@
+import { Scaling } from '../inverse/control.js';
+import { type Recall, columnsAt, jacobianAt, project, rangeOf } from '../inverse/jacobian.js';
+import { type WeightChoice, chooseLinearWeight } from '../inverse/penalty-weight.js';
+import { type Prior, priorAt } from '../inverse/prior.js';
+import { combine } from '../inverse/statistics.js';
+import { concat } from '../tensor/ops.js';
+import type { Tensor } from '../tensor/tensor.js';
+import type { CaseControl } from './controls.js';
+import type { Problem } from './problem.js';
+import { typicalSpan } from './residuals.js';
+
+/** The automatic penalties' weight, zero if there are none, and the length that they smooth over. */
+export interface Smoothing extends Pick<WeightChoice, 'weight' | 'rule'> {
+  /** As a share of the domain. */
+  length: number;
+}
+
+const LENGTHS = [0.02, 0.06, 0.2, 0.6];
+export const NO_SMOOTHING: Smoothing = { weight: 0, rule: 'evidence', length: LENGTHS[0] };
+
+/** Up to here the whole Jacobian costs little more than its leading directions. */
+const MOST_COLUMNS = 200;
+const MOST_ENTRIES = 4e6;
+const MOST_DIRECTIONS = 40;
+/** Residuals count as correlated if this many are worth one independent value. */
+const CORRELATED = 2;
+/** Standard deviations, in the scaled variables, that leave a control free and that fix it. */
+const [FREE, FIXED] = [1e3, 1e-12];
+
+/** The penalties of one control: the case's own, or the automatic ones. */
+export function penaltiesOf(
+  { penalties, automatic }: CaseControl,
+  { weight, length }: Smoothing,
+): Tensor[] {
+  return automatic && weight
+    ? automatic(length).map((each) => each.mul(Math.sqrt(weight)))
+    : penalties;
+}
+
+/** From the problem linearised at `x`. Controls without an automatic penalty stay where they are. */
+export async function chooseSmoothing(
+  problem: Problem,
+  x: Float64Array,
+  recall: Recall,
+): Promise<Smoothing> {
+  const { controls, trace, source } = problem;
+  const { objective } = trace;
+  const scaling = new Scaling(controls);
+  const output = concat(trace.residuals);
+  const residuals = await recall(
+    x,
+    async () => (await objective.evaluate([output], scaling.values(x)))[0],
+  );
+  const priorFor = (length: number): Promise<Prior> => {
+    const beliefs = controls.map(({ automatic }) => ({
+      penalties: automatic?.(length) ?? [],
+      vague: automatic ? FREE : FIXED,
+    }));
+    return priorAt(objective, beliefs, x);
+  };
+  const isAutomatic = scaling.joined((_, __, k) => +Boolean(controls[k].automatic));
+  const change = x.map((value, i) => value * isAutomatic[i]);
+  const isCorrelated = (left: Float64Array): boolean => typicalSpan(problem, left) > CORRELATED;
+
+  // A short fit should not wait for a long choice.
+  const allowance = source.settings.optimiser.maxIterations + 2;
+  if (x.length > Math.min(MOST_COLUMNS, 4 * allowance) || x.length * output.size > MOST_ENTRIES) {
+    const jacobian = jacobianAt(objective, output, x, recall);
+    const data = (await jacobian.times(change)).map((value, i) => value - residuals[i]);
+    const { covarianceTimes } = await priorFor(LENGTHS[0]);
+    const rank = Math.min(MOST_DIRECTIONS, allowance);
+    const projection = await project(jacobian, covarianceTimes, { rank, weak: 0, first: data });
+    return { ...chooseLinearWeight(projection, data, residuals, isCorrelated), length: LENGTHS[0] };
+  }
+
+  const columns = await columnsAt(objective, output, x, recall);
+  const data = combine([...columns, residuals], [...change, -1]);
+  const range = rangeOf(columns);
+  const choices: (Smoothing & WeightChoice)[] = [];
+  for (const length of LENGTHS) {
+    const { covarianceTimes } = await priorFor(length);
+    const images = await Promise.all(range.rows.map(covarianceTimes));
+    const projection = { ...range, images, isComplete: true };
+    choices.push({ ...chooseLinearWeight(projection, data, residuals, isCorrelated), length });
+    // Where the model's own error rules, the evidence says nothing of the length either.
+    if (choices[0].rule === 'l-curve') break;
+  }
+  return choices.reduce((a, b) => (b.rule === 'evidence' && b.evidence > a.evidence ? b : a));
+}

@@ -1,0 +1,103 @@
+/*
+ * The optimisers are deterministic, so the outcomes of the model's runs are their whole state.
+ * Each is recorded as it arrives, and resuming feeds them back in order, without running the model.
+ */
+import { withValue } from '../case/paths.js';
+import { ComputationError, InputError } from '../errors.js';
+import type { Recall } from '../inverse/jacobian.js';
+import { appendRecord, digest, keepRecords, readRecords, startRecords } from '../io/journal.js';
+import { VERSION } from '../version.js';
+import type { Problem } from './problem.js';
+
+/** What the recorded outcomes depend on. */
+interface Header {
+  version: string;
+  case: string;
+  /** By the place in the case that names each file. */
+  files: Record<string, string>;
+  /** Notices a change in whatever else the run reads, such as a file beside a mesh. */
+  firstCost: number;
+}
+
+const KEY_BYTES = 32;
+const [NUMBERS, FAILURE] = [0, 1];
+/** Beyond this the file could not be read back. */
+const MOST_BYTES = 1.9e9;
+
+function headerOf({ source, hashes }: Problem, firstCost: number): Header {
+  // A fit that ran out of iterations may be given more.
+  const { optimiser } = source.settings;
+  const settings = withValue(source.data, ['optimiser'], { ...optimiser, maxIterations: 0 });
+  const sorted = Object.entries(settings as object).sort(([a], [b]) => (a < b ? -1 : 1));
+  return {
+    version: VERSION,
+    case: digest(JSON.stringify(sorted)).toString('hex'),
+    files: Object.fromEntries(
+      Array.from(source.files, ([place, { found }]) => [place, hashes[found]]),
+    ),
+    firstCost,
+  };
+}
+
+function difference(then: Header, now: Header, { source }: Problem): string | undefined {
+  if (then.version !== now.version) return `it was begun with Thalweg ${then.version}`;
+  if (then.case !== now.case) return 'the case has changed';
+  const place = Object.keys(now.files).find((key) => then.files[key] !== now.files[key]);
+  if (place) return `${source.files.get(place)!.found} has changed`;
+  if (Math.abs(then.firstCost - now.firstCost) > 1e-6 * Math.abs(now.firstCost))
+    return `the cost at the start has changed from ${then.firstCost} to ${now.firstCost}`;
+  return undefined;
+}
+
+export async function openJournal(
+  problem: Problem,
+  file: string,
+  resumes: boolean,
+  firstCost: number,
+): Promise<Recall> {
+  const header = headerOf(problem, firstCost);
+  const records = resumes ? await readRecords(file) : [];
+  if (records.length) {
+    const reason = difference(JSON.parse(records[0].toString()) as Header, header, problem);
+    if (reason)
+      throw new InputError(`cannot resume: ${reason}; leave out --resume to start again`, { file });
+    await keepRecords(file, records);
+  } else {
+    if (resumes) problem.warn(`there is nothing to resume in ${file}, so the fit starts afresh`);
+    await startRecords(file, Buffer.from(JSON.stringify(header)));
+  }
+
+  let replayed = 1;
+  let room = records.reduce((left, { length }) => left - length, MOST_BYTES);
+  const record = async (key: Buffer, kind: number, content: Uint8Array): Promise<void> => {
+    if (room < 0) return;
+    try {
+      if ((room -= content.length) < 0) throw new InputError('it is full', { file });
+      await appendRecord(file, Buffer.concat([key, Buffer.of(kind), content]));
+    } catch (error) {
+      room = -1;
+      problem.warn(`${(error as Error).message}; --resume will repeat the work from here on`);
+    }
+  };
+  return async (point, compute) => {
+    const key = digest(point);
+    const known = records.at(replayed);
+    if (known?.subarray(0, KEY_BYTES).equals(key)) {
+      replayed++;
+      const content = known.subarray(KEY_BYTES + 1);
+      if (known[KEY_BYTES] === FAILURE) throw new ComputationError(content.toString());
+      return new Float64Array(new Uint8Array(content).buffer);
+    }
+    // With another limit on iterations, the search may part from the record.
+    if (known) await keepRecords(file, (records.splice(replayed), records));
+    try {
+      const outcome = await compute();
+      const { buffer, byteOffset, byteLength } = outcome;
+      await record(key, NUMBERS, new Uint8Array(buffer, byteOffset, byteLength));
+      return outcome;
+    } catch (error) {
+      if (error instanceof ComputationError) await record(key, FAILURE, Buffer.from(error.message));
+      throw error;
+    }
+  };
+}
