@@ -10,7 +10,7 @@ import { ROOT } from './helpers.js';
 import { CPU_BACKENDS, basin, randomGraph, recipes, runFused } from './kernels-helpers.js';
 
 test('random graphs give the same bits on any number of threads', async () => {
-  const graphs = recipes(fc.integer({ min: 9000, max: 16000 }));
+  const graphs = recipes(fc.integer({ min: 9000, max: 60_000 }));
   const property = fc.asyncProperty(
     graphs,
     fc.integer({ min: 2, max: 4 }),
