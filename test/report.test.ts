@@ -51,6 +51,26 @@ describe('the page', () => {
     }
   });
 
+  test('a fitted field comes with its errors, and each experiment with its flow', async () => {
+    const input = {
+      ...channel,
+      controls: { bed: { as: 'field', spacing: 2, prior: { sigma: 0.01 } } },
+      experiments: { low: { 'initial.level': 'x < 2 ? 0.6 : 0.4' } },
+      optimiser: { maxIterations: 2 },
+    };
+    const html = formatReport(await (await Study.open(input, options)).calibrate());
+    expect(figureTitles(html)).toEqual(
+      expect.arrayContaining([
+        'low.gauge at 2.5 m',
+        'Standard deviation of bed',
+        'What the data constrain of bed',
+      ]),
+    );
+    expect(html).toMatch(/>95 % band<.*>before<.*>after<.*>measured</);
+    expect(headings(html)).toContain('Flow in low');
+    expectNoGaps(html);
+  });
+
   test('a check with nothing to simulate still has its title and verdict', async () => {
     const study = await Study.open({ ...channel, controls: {} }, options);
     expect(formatReport(await study.check())).toMatch(/<h1>Channel<.*The case is valid/);
@@ -61,6 +81,7 @@ describe('the page', () => {
     const free = { atBound: null, identifiable: true };
     Object.assign(result.summary, {
       status: 'stopped',
+      warnings: [...'1234567'].map((number) => `warning ${number}`),
       optimiser: { method: 'lbfgsb', iterations: 1, evaluations: 3, reason: 'r', history: [9, 0] },
       controls: {
         level: {
@@ -91,6 +112,7 @@ describe('the page', () => {
       ['a', '2', 'm²/s', 'above 1', 'unlimited', 'not determined by the data'],
       ['b in upper', '5', '', '', '', 'at its upper bound'],
     ]);
+    expect(html).toMatch(/warning 5.*2 more under.*Fitted values.*warning 6.*warning 7/);
     expect(html).toContain('>−0.99<');
     expectNoGaps(html);
   });

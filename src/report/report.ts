@@ -1,7 +1,8 @@
 import { problemsOf } from '../study/collect.js';
-import type { Problem } from '../study/problem.js';
+import type { Observation } from '../study/requests.js';
 import type { Result } from '../study/result.js';
-import { type Gauge, MapDrawer } from './draw/map.js';
+import type { Run } from '../study/run.js';
+import { MapDrawer } from './draw/map.js';
 import { page } from './page.js';
 import { fieldSection, sensitivitySection } from './sections/fields.js';
 import { fitSections } from './sections/fit.js';
@@ -13,7 +14,7 @@ import {
   outputSection,
   runSection,
 } from './sections/values.js';
-import { verdict } from './sections/verdict.js';
+import { furtherCautions, verdict } from './sections/verdict.js';
 
 const MOST_GAUGES = 200;
 
@@ -21,29 +22,47 @@ const MOST_GAUGES = 200;
 export function formatReport(result: Result): string {
   const { summary } = result;
   const problem = problemsOf.get(summary);
+  const experiments = problem?.experiments ?? [];
+  const drawers = experiments.map((run) => drawerFor(run, run.observations));
+  const experimentOf = (name: string): number =>
+    experiments.findIndex((run) => run.observations.some((each) => each.name === name));
   const drawer =
-    problem?.mesh.dimension === 2 ? new MapDrawer(problem.mesh, gaugesOf(problem)) : undefined;
+    problem &&
+    drawerFor(
+      problem,
+      problem.observations.filter(({ name }) => experimentOf(name) < 0),
+    );
   const title = problem ? (problem.source.settings.title ?? problem.source.name) : 'Thalweg';
   return page(title, verdict(summary), [
     gradientTestSection(summary),
     controlSection(summary, problem),
     outputSection(summary),
-    ...fitSections(result, problem, drawer),
+    furtherCautions(summary),
+    ...fitSections(result, problem, (name) => [drawer, ...drawers][experimentOf(name) + 1]),
     convergenceSection(summary),
     correlationSection(summary),
     fieldSection(result, problem, drawer),
     sensitivitySection(result, problem, drawer),
-    flowSection(result, problem, drawer),
+    flowSection('Flow', result, problem, drawer),
+    ...experiments.map((run, i) =>
+      flowSection(
+        `Flow in ${run.name}`,
+        { final: result.experiments?.[run.name] },
+        run,
+        drawers[i],
+      ),
+    ),
     runSection(summary),
   ]);
 }
 
-/** The observations that stay in one place. */
-function gaugesOf({ observations }: Problem): Gauge[] {
+/** Its maps mark the observations that stay in one place. */
+function drawerFor({ mesh }: Run, observations: Observation[]): MapDrawer | undefined {
+  if (mesh.dimension === 1) return undefined;
   const gauges = observations.flatMap(({ name, samples }) => {
     const [first] = samples;
     const isFixed = first && samples.every(({ x, y }) => x === first.x && y === first.y);
     return isFixed ? { name, x: first.x, y: first.y } : [];
   });
-  return gauges.length > MOST_GAUGES ? [] : gauges;
+  return new MapDrawer(mesh, gauges.length > MOST_GAUGES ? [] : gauges);
 }

@@ -21,7 +21,7 @@ import { pngAddress } from './png.js';
 import { type Raster, rasterOf, shadesOf } from './raster.js';
 import { thinDots } from './thin.js';
 
-export interface Gauge {
+interface Gauge {
   name: string;
   x: number;
   y: number;
@@ -29,7 +29,7 @@ export interface Gauge {
 
 /** Larger meshes become images. */
 const MOST_POLYGONS = 4000;
-/** A polygon adds about as much to the page as this many pixels. */
+/** A polygon adds about as much to the page as this many cells of a grid. */
 const POLYGON_COST = 80;
 const SIDE = { least: 60, tallest: 480 };
 const MOST_AT_HALF_WIDTH = 50_000;
@@ -73,11 +73,11 @@ export class MapDrawer {
     this.polygons = cells.map((corners) => `M${corners.map(corner).join(' ')}z`);
   }
 
-  /** The work and the bytes that one frame takes, counted in pixels. */
+  /** The work and the bytes that one frame takes, as a number of cells of a grid. */
   get frameCost(): number {
     const { cellCount } = this.mesh;
     if (this.polygons) return POLYGON_COST * cellCount;
-    return Math.max(this.raster(1).cellOf.length, cellCount);
+    return Math.max(this.raster(1).cellOf.length / 2, cellCount);
   }
 
   /** One array for each of `times`, or a single one. `blank` says what NaN stands for. */

@@ -70,7 +70,7 @@ export function correlationChart(title: string, names: string[], matrix: number[
   });
   const below = Math.ceil(top + names.length * side + 12);
   const width = left + names.length * side < WIDTH.half ? WIDTH.half : WIDTH.full;
-  return figure(title, width, below + COLOUR_BAR_HEIGHT - 18, [
+  return figure(title, width, below + COLOUR_BAR_HEIGHT + 2, [
     rows,
     colourBar({ ...scale, extremes: [NaN, NaN] }, Math.min(Math.round(left), width - 300), below),
   ]);

@@ -14,7 +14,11 @@ import { residualChart, residualHistogram, sigmasOf } from './residuals.js';
 
 const MOST_PANELS = 40;
 
-export function fitSections(result: Result, problem?: Problem, drawer?: MapDrawer): Section[] {
+export function fitSections(
+  result: Result,
+  problem: Problem | undefined,
+  drawerOf: (observation: string) => MapDrawer | undefined,
+): Section[] {
   const { summary } = result;
   const fit = result.fit as FitColumns | undefined;
   if (!fit) return [];
@@ -23,19 +27,16 @@ export function fitSections(result: Result, problem?: Problem, drawer?: MapDrawe
   const panels = worstOf(all, fit);
   const width = panels.length === 1 && panels[0].along ? WIDTH.full : WIDTH.half;
   const histogram = residualHistogram(fit, sigmas);
-  // The observations of a further experiment may lie on another mesh.
-  const isOnMesh = (row: number): boolean =>
-    problem!.observations.some(({ name }) => name === fit.observation[row]);
-  const maps = panels.flatMap(({ title, unit, rows, along }) =>
-    drawer && !along && rows.length > 1 && isOnMesh(rows[0]) && isOnMesh(rows.at(-1)!)
-      ? drawer.points(
-          withUnit(`Residuals of ${title}`, unit),
-          pick(fit.x, rows),
-          pick(fit.y!, rows),
-          pick(fit.residual, rows),
-        )
-      : [],
-  );
+  const maps = panels.flatMap(({ title, unit, rows, along }) => {
+    if (along || !fit.y || rows.length < 2) return [];
+    // Single values of several experiments may lie on different meshes.
+    const [drawer, ...others] = new Set(
+      [...new Set(rows.map((row) => fit.observation[row]))].map(drawerOf),
+    );
+    if (!drawer || others.length) return [];
+    const [x, y, residual] = [fit.x, fit.y!, fit.residual].map((column) => pick(column, rows));
+    return drawer.points(withUnit(`Residuals of ${title}`, unit), x, y, residual);
+  });
   const residualWidth = histogram ? WIDTH.half : width;
   return [
     {

@@ -1,6 +1,6 @@
 import { unitOf } from '../../models/declare.js';
-import type { Problem } from '../../study/problem.js';
 import type { Result } from '../../study/result.js';
+import type { Run } from '../../study/run.js';
 import { isFlat, rangeOf } from '../draw/axis.js';
 import { type Series, chart } from '../draw/chart.js';
 import { INK, type ScaleKind } from '../draw/colours.js';
@@ -25,12 +25,16 @@ const BUDGET = { cost: 12e6, fewest: 3, most: 41 };
 const KINDS: Record<string, ScaleKind> = { depth: 'depth', u: 'signed', v: 'signed' };
 const OF_THE_WATER = ['depth', 'level', 'u', 'v', 'concentration'];
 
-export function flowSection(result: Result, problem?: Problem, drawer?: MapDrawer): Section {
-  const { final, snapshots } = result;
-  if (!final || (final.y && !drawer)) return { title: 'Flow', content: undefined };
+export function flowSection(
+  title: string,
+  { final, snapshots }: Pick<Result, 'final' | 'snapshots'>,
+  run?: Run,
+  drawer?: MapDrawer,
+): Section {
+  if (!final || (final.y && !drawer)) return { title, content: undefined };
   const names = Object.keys(final).filter((name) => name !== 'x' && name !== 'y');
   const all = snapshots?.times.map((time, i) => ({ time, frame: snapshots.frames[i] })) ?? [];
-  const end = problem?.timing.end ?? all.at(-1)?.time ?? 0;
+  const end = run?.timing.end ?? all.at(-1)?.time ?? 0;
   if (!all.length || all.at(-1)!.time < end) all.push({ time: end, frame: final });
 
   const affordable = BUDGET.cost / (names.length * (drawer?.frameCost ?? final.x.length));
@@ -39,9 +43,7 @@ export function flowSection(result: Result, problem?: Problem, drawer?: MapDrawe
     frames: kept.map(({ frame }) => frame),
     times: kept.map(({ time }) => formatTime(time, end)),
     unitOf: (name) =>
-      problem
-        ? unitOf(problem.system.quantities[name], problem.mesh)
-        : (snapshots?.units[name] ?? ''),
+      run ? unitOf(run.system.quantities[name], run.mesh) : (snapshots?.units[name] ?? ''),
   };
   const isUniform = (name: string): boolean => isFlat(rangeOf(columnOf(film, name)));
   const uniform = names.filter(isUniform);
@@ -50,11 +52,11 @@ export function flowSection(result: Result, problem?: Problem, drawer?: MapDrawe
   const amounts = uniform.map(
     (name) => `${name} ${formatAmount(final[name][0], film.unitOf(name))}`,
   );
-  const when = problem?.timing.isSteady ? 'The steady state.' : `At ${film.times[0]}, the end.`;
+  const when = run?.timing.isSteady ? 'The steady state.' : `At ${film.times[0]}, the end.`;
   return {
-    title: 'Flow',
+    title,
     content: [
-      kept.length === 1 ? problem && note(when) : drawn.length > 0 && timeSlider(film.times),
+      kept.length === 1 ? run && note(when) : drawn.length > 0 && timeSlider(film.times),
       kept.length < all.length && note(`${kept.length} of the ${all.length} times are shown.`),
       uniform.length > 0 && note(`The same everywhere: ${amounts.join(', ')}.`),
       figures(drawn),

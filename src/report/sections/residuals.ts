@@ -11,12 +11,12 @@ const FEWEST_FOR_HISTOGRAM = 20;
 
 /** The size of each row's error. NaN where the cost only uses 1 for want of one. */
 export function sigmasOf(summary: Summary, fit: FitColumns, problem?: Problem): Float64Array {
-  return fit.sigma.map((sigma, row) => {
-    if (sigma !== 1) return sigma;
-    const name = fit.observation[row];
-    const isStated = problem?.source.settings.observations[name]?.sigma !== undefined;
-    return isStated ? sigma : (summary.observations[name].estimatedSigma ?? NaN);
-  });
+  const samples = problem?.observations.flatMap((observation) => observation.samples);
+  return fit.sigma.map((sigma, row) =>
+    (samples?.[row]?.hasSigma ?? sigma !== 1)
+      ? sigma
+      : (summary.observations[fit.observation[row]].estimatedSigma ?? NaN),
+  );
 }
 
 export function residualChart(

@@ -2,33 +2,49 @@ import type { Summary } from '../../study/result.js';
 import { rangeOf } from '../draw/axis.js';
 import { chart } from '../draw/chart.js';
 import { INK } from '../draw/colours.js';
-import { WIDTH } from '../draw/frame.js';
+import { type Figure, WIDTH } from '../draw/frame.js';
 import { correlationChart } from '../draw/named.js';
-import { type Section, figures, note } from '../page.js';
+import { formatNumber } from '../format.js';
+import { type Section, figures, note, table } from '../page.js';
 
 const MOST_CORRELATED = 40;
+const MOST_STARTS = 20;
 
 export function convergenceSection({ optimiser }: Summary): Section {
   const history = optimiser?.history ?? [];
   const [least, most] = rangeOf([history]);
   const points = { colour: INK.after, x: [...history.keys()], y: history };
+  const course = (): Figure =>
+    chart({
+      title: 'Cost at each iteration',
+      width: WIDTH.full,
+      height: 170,
+      x: { label: 'iteration', isWhole: true },
+      y: { label: 'cost', isLogarithmic: least > 0 && most > 10 * least },
+      series: [
+        { kind: 'line', ...points },
+        { kind: 'dots', ...points },
+      ],
+    });
+  const starts = (optimiser?.starts ?? [])
+    .map((start, i) => ({ ...start, number: i + 1 }))
+    .sort((a, b) => (a.cost ?? Infinity) - (b.cost ?? Infinity));
+  const names = Object.keys(starts[0]?.values ?? {});
+  const rows = starts
+    .slice(0, MOST_STARTS)
+    .map(({ number, cost, values }) => [
+      `${number}`,
+      cost === null ? 'failed' : formatNumber(cost),
+      ...names.map((name) => formatNumber(values[name])),
+    ]);
   return {
     title: 'Convergence',
-    content:
-      history.length > 1 &&
-      figures([
-        chart({
-          title: 'Cost at each iteration',
-          width: WIDTH.full,
-          height: 170,
-          x: { label: 'iteration', isWhole: true },
-          y: { label: 'cost', isLogarithmic: least > 0 && most > 10 * least },
-          series: [
-            { kind: 'line', ...points },
-            { kind: 'dots', ...points },
-          ],
-        }),
-      ]),
+    content: [
+      history.length > 1 && figures([course()]),
+      rows.length > 0 &&
+        note(`The chart runs through all ${starts.length} starts in turn. The best ended here:`),
+      table(['Start', 'Cost', ...names], rows),
+    ],
   };
 }
 

@@ -141,7 +141,9 @@ export function gradientTestSection({ gradientCheck = {} }: Summary): Section {
 
 export function runSection(summary: Summary): Section {
   const { backend, precision, threads, steps, seconds, mesh, optimiser, ledger } = summary;
+  const { version, seed, inputs, regularisation } = summary;
   const facts = [
+    ['Version', `Thalweg ${version}`],
     ['Back end', `${backend}, ${precision}, ${counted(threads, 'thread')}`],
     ['Time steps', steps ? steps.toLocaleString('en') : ''],
     ['Time taken', formatAmount(seconds.total, 's', 3)],
@@ -149,6 +151,13 @@ export function runSection(summary: Summary): Section {
       'Optimiser',
       optimiser ? `${optimiser.method}, ${counted(optimiser.evaluations, 'evaluation')}` : '',
     ],
+    [
+      'Regularisation',
+      regularisation
+        ? `${regularisation.controls.join(', ')}: weight ${formatNumber(regularisation.weight)}, chosen by the ${regularisation.rule}`
+        : '',
+    ],
+    ['Seed', `${seed}`],
     ['Cost in f64', formatNumber(summary.cost?.finalF64)],
     ['Boundaries', mesh.boundaries.join(', ')],
     ['Zones', mesh.zones.join(', ')],
@@ -168,6 +177,10 @@ export function runSection(summary: Summary): Section {
         facts.filter(([, value]) => value),
       ),
       table(['Balance of', 'At the start', 'At the end', 'Gains', 'Imbalance'], balances),
+      table(
+        ['Input', 'Start of its SHA-256'],
+        Object.entries(inputs).map(([name, hash]) => [name, hash.slice(0, 16)]),
+      ),
     ],
   };
 }
