@@ -277,9 +277,7 @@ describe('steady flow', () => {
       const study = await Study.open({ ...gauged, scheme }, options);
       const { gradient } = await study.gradient();
       const byRoughness = gradient['friction.n'].reduce((a, b) => a + b);
-      expect(relativeError(await study.tangent({ 'friction.n': 1 }), byRoughness)).toBeLessThan(
-        1e-5,
-      );
+      expect(relativeError(await study.tangent({ 'friction.n': 1 }), byRoughness)).toBeLessThan(1e-3);
       const difference =
         ((await study.cost({ 'friction.n': 0.03001 })) -
           (await study.cost({ 'friction.n': 0.02999 }))) /

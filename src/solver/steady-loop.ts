@@ -20,6 +20,8 @@ export interface SteadyOptions {
  * change itself, and for a warm start or a derivative the share left of its first change.
  */
 const POLISH = { change: 1e-10, share: 1e-6 };
+/** A Jacobian only steers the optimiser, and takes one solve a column. */
+const TANGENT_SHARE = 1e-4;
 const ROUND_OFF = 1e-14;
 /** An iteration is quick while it halves its change within this many blocks. */
 const QUICK = 5;
@@ -116,7 +118,7 @@ export class SteadyLoop implements Loop {
   ): Promise<Float64Array> {
     const steadyArgs = this.withState(await this.forward(args), args);
     const first = joinArrays(changes.slice(0, this.options.sizes.length));
-    return this.solveLinear(first, (change) =>
+    return this.solveLinear(first, TANGENT_SHARE, (change) =>
       this.block.tangent(steadyArgs, active, this.withState(change, changes)),
     );
   }
@@ -133,7 +135,7 @@ export class SteadyLoop implements Loop {
       cotangent,
       ...parameters.map(({ length }) => new Float64Array(length)),
     ]);
-    return this.solveLinear(first, async (carried) => {
+    return this.solveLinear(first, POLISH.share, async (carried) => {
       const earlier = await this.block.adjoint(
         steadyArgs,
         active,
@@ -145,6 +147,7 @@ export class SteadyLoop implements Loop {
 
   private async solveLinear(
     first: Float64Array,
+    goal: number,
     map: (x: Float64Array) => Promise<Float64Array>,
   ): Promise<Float64Array> {
     const { mostBlocks, fail } = this.options;
@@ -156,7 +159,7 @@ export class SteadyLoop implements Loop {
       const residual = weighted(minus(image.subarray(0, this.outputSize), current), weights);
       progress.note(norm(residual));
       const change = norm(residual) / (progress.first || 1);
-      if (change <= POLISH.share || (progress.idleBlocks > QUICK && change <= DERIVATIVE_TOLERANCE))
+      if (change <= goal || (progress.idleBlocks > QUICK && change <= DERIVATIVE_TOLERANCE))
         return image;
       if (!Number.isFinite(change) || progress.hasStalled || progress.blocks >= mostBlocks) {
         throw fail('derivative', change, progress.blocks);
