@@ -35,6 +35,11 @@ describe('boundaries', () => {
     expect(largest(final.u)).toBeLessThan(4);
   });
 
+  test('a rising inflow delivers exactly its volume', async () => {
+    const filling = { ...river, initial: { depth: 0 }, boundaries: { left: { discharge: 't / 100' } }, time: { end: 200 } };
+    expect(relativeError((await run(filling, options)).summary.ledger.water.final, 200)).toBeLessThan(1e-12);
+  });
+
   test('an inflow is shared by conveyance', async () => {
     const lanes = {
       ...river,

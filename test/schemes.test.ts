@@ -45,6 +45,11 @@ describe.each(SCHEMES)('%j', (scheme) => {
     expect(largest(final.u)).toBeLessThan(2 * Math.sqrt(G * 1.875));
   });
 
+  test.skipIf(scheme.reconstruction)("holds a thin sheet at Manning's speed", async () => {
+    const { final } = await runCase('uniform-sheet', { scheme, time: { end: 600 } });
+    expect(largest(final.u.map((u) => u / 0.0537229 - 1))).toBeLessThan(1e-5);
+  });
+
   test('solves the dam breaks', async () => {
     const dry = await runCase('dam-break-dry', { scheme });
     expect(meanError(dry.final, (x) => ritterDepth(x, 1))).toBeLessThan(3e-3);

@@ -21,9 +21,12 @@ function difference(a: State, b: State): State {
   return mapValues(a, (value, name) => value.sub(b[name]));
 }
 
-/** First order. Its steady states do not depend on the step, however stiff the system. */
+/**
+ * First order. Its steady states do not depend on the step, however stiff the system. Forcing is
+ * read in the middle of the step, so that a hydrograph delivers its volume.
+ */
 export const semiImplicitEuler: TimeStepper = ({ tendency, relax }, state, dt) =>
-  relax(moved(state, tendency(state, START), dt), dt);
+  relax(moved(state, tendency(state, dt.mul(0.5)), dt), dt);
 
 /** The mean of a state and two Euler steps from it: as stable as Heun's method, for steady flows. */
 export const averagedEuler: TimeStepper = (system, state, dt) => {
@@ -31,17 +34,17 @@ export const averagedEuler: TimeStepper = (system, state, dt) => {
   return mapValues(state, (value, name) => value.add(twice[name]).mul(0.5));
 };
 
-/** IMEX-SSP(3,2,2) of Pareschi and Russo (2005): second order in both parts. */
+/**
+ * IMEX-SSP(3,2,2) of Pareschi and Russo (2005), second order in both parts. The first tendency is
+ * counted with the stiff part, and the last correction is relaxed too. That leaves the order as
+ * it is, and keeps a balance between the two parts however stiff it is.
+ */
 export const imexSsp322: TimeStepper = ({ tendency, relax }, state, dt) => {
   const half = dt.mul(0.5);
-  const first = relax(state, half);
-  const mirrored = mapValues(state, (value, name) => value.add(value.sub(first[name])));
-  const second = relax(mirrored, half);
-  const stiffChange = difference(second, mirrored);
-  const secondRates = tendency(second, START);
-  const predicted = mapValues(moved(state, secondRates, dt), (value, name) =>
-    value.add(stiffChange[name]),
-  );
-  const third = relax(predicted, half);
-  return moved(third, difference(tendency(third, dt), secondRates), half);
+  const firstRates = tendency(state, START);
+  const stage = (from: State, rates = firstRates): State => relax(moved(from, rates, half), half);
+  const plus = (change: State): State => mapValues(state, (value, name) => value.add(change[name]));
+  const mirrored = plus(difference(state, stage(state)));
+  const midway = plus(difference(stage(mirrored), mirrored));
+  return stage(midway, tendency(stage(midway), dt));
 };
