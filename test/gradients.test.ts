@@ -179,6 +179,20 @@ describe('adjoint, tangent and central differences agree', () => {
       },
     }));
 
+  test('for the discharge and the level through a section', () => {
+    const section = [
+      [7, 7],
+      [7.4, 3],
+      [7.1, -1],
+    ];
+    const data = { time: [0.5, 2, 4], value: [0.5, 0.5, 0.5] };
+    const observations = {
+      flow: { quantity: 'discharge', section, data },
+      level: { quantity: 'level', section, data, sigma: 0.1 },
+    };
+    return expectExactGradient({ ...island, mesh: triangles([10, 6], [11, 7]), observations });
+  });
+
   test('for peaks, arrival times and time averages', () =>
     expectExactGradient({
       ...shoreline,

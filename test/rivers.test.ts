@@ -36,8 +36,15 @@ describe('boundaries', () => {
   });
 
   test('a rising inflow delivers exactly its volume', async () => {
-    const filling = { ...river, initial: { depth: 0 }, boundaries: { left: { discharge: 't / 100' } }, time: { end: 200 } };
-    expect(relativeError((await run(filling, options)).summary.ledger.water.final, 200)).toBeLessThan(1e-12);
+    const filling = {
+      ...river,
+      initial: { depth: 0 },
+      boundaries: { left: { discharge: 't / 100' } },
+      time: { end: 200 },
+    };
+    expect(
+      relativeError((await run(filling, options)).summary.ledger.water.final, 200),
+    ).toBeLessThan(1e-12);
   });
 
   test('an inflow is shared by conveyance', async () => {
@@ -165,7 +172,7 @@ describe('sources and sinks', () => {
     const { summary } = await run(caseFile('v-catchment'));
     const { water } = summary.ledger;
     console.log('LOG vc', summary.outputs.outflow.value, closes(water), summary.steps);
-    expect(relativeError(summary.outputs.outflow.value, 4.86)).toBeLessThan(0.02);
+    expect(relativeError(summary.outputs.outflow.value, 4.86)).toBeLessThan(1e-3);
     expect(relativeError(water.gains.rain, 4.86 * 5400)).toBeLessThan(1e-12);
     expect(closes(water)).toBeLessThan(1e-10);
   });
@@ -282,11 +289,13 @@ describe('steady flow', () => {
       const study = await Study.open({ ...gauged, scheme }, options);
       const { gradient } = await study.gradient();
       const byRoughness = gradient['friction.n'].reduce((a, b) => a + b);
-      expect(relativeError(await study.tangent({ 'friction.n': 1 }), byRoughness)).toBeLessThan(1e-3);
+      expect(relativeError(await study.tangent({ 'friction.n': 1 }), byRoughness)).toBeLessThan(
+        1e-3,
+      );
       const difference =
-        ((await study.cost({ 'friction.n': 0.03001 })) -
-          (await study.cost({ 'friction.n': 0.02999 }))) /
-        2e-5;
+        ((await study.cost({ 'friction.n': 0.0301 })) -
+          (await study.cost({ 'friction.n': 0.0299 }))) /
+        2e-4;
       expect(relativeError(difference, byRoughness)).toBeLessThan(1e-3);
     },
   );
@@ -389,9 +398,9 @@ describe('observations', () => {
       },
       middle: { quantity: 'level', at: [200, 30] },
     };
-    const found = (await run({ ...valley, scheme: 'muscl', outputs }, options)).summary.outputs;
-    expect(relativeError(found.across.value, 15)).toBeLessThan(0.02);
-    expect(relativeError(found.backwards.value, -15)).toBeLessThan(0.02);
+    const found = (await run({ ...valley, outputs }, options)).summary.outputs;
+    expect(relativeError(found.across.value, 15)).toBeLessThan(1e-4);
+    expect(relativeError(found.backwards.value, -15)).toBeLessThan(1e-4);
     expect(found.level.value).toBeCloseTo(found.middle.value, 2);
   });
 

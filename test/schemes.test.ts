@@ -87,7 +87,8 @@ describe.each(SCHEMES)('%j', (scheme) => {
 
 describe('order of accuracy', () => {
   const strip = (columns) => triangles([1000, 4000 / columns], [columns, 4]);
-  const evenStrip = (columns) => triangles([1000, 4000 / columns], [columns, 4], { jitter: 0, alternating: false });
+  const evenStrip = (columns) =>
+    triangles([1000, 4000 / columns], [columns, 4], { jitter: 0, alternating: false });
   const line = (cells) => ({ x: [0, 1000], cells });
   const plane = (columns) => ({ x: [0, 1000], y: [0, 2000 / columns], cells: [columns, 2] });
   const MESHES = [
@@ -139,7 +140,8 @@ describe('order of accuracy', () => {
     return errors;
   }
 
-  test.each([...MESHES, ['irregular triangles', strip]])('muscl is of second order in the Gaussian collapse on %s',
+  test.each([...MESHES, ['irregular triangles', strip]])(
+    'muscl is of second order in the Gaussian collapse on %s',
     async (_, meshOf) => {
       expect(orderOf(await collapseErrors('muscl', meshOf))).toBeGreaterThan(1.8);
     },

@@ -1,3 +1,4 @@
+import type { Line } from '../mesh/cut-faces.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { type Crossing, crossSection } from '../mesh/section.js';
 import type { Stencil } from '../tensor/ops.js';
@@ -16,6 +17,7 @@ export interface Sample {
   stencil: Stencil;
   /** Only for a section. */
   crossing?: Crossing['crossing'];
+  line?: Line;
 }
 
 export interface Surroundings {
@@ -29,7 +31,15 @@ export interface Surroundings {
 export function placeAt(mesh: Mesh, points: number[][]): Omit<Sample, 'time'> | undefined {
   const [x, y] = [0, 1].map((axis) => ((points[0][axis] ?? 0) + (points.at(-1)![axis] ?? 0)) / 2);
   const found = points.length > 1 ? crossSection(mesh, points) : { stencil: mesh.locate(x, y) };
-  return found?.stencil && { ...found, stencil: found.stencil, x, y };
+  return (
+    found?.stencil && {
+      ...found,
+      stencil: found.stencil,
+      x,
+      y,
+      line: points.length > 1 ? points : undefined,
+    }
+  );
 }
 
 /** What `at`, `section` and `time` give, checked against the mesh and the run. */

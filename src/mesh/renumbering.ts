@@ -7,6 +7,7 @@ import type { Mesh } from './mesh.js';
 export interface Renumbering {
   solverMesh: Mesh;
   solverCell(cell: number): number;
+  userCell(solverCell: number): number;
   toSolver(field: Tensor): Tensor;
   fromSolver(field: Tensor): Tensor;
 }
@@ -14,13 +15,14 @@ export interface Renumbering {
 export function renumberingOf(mesh: Mesh): Renumbering {
   if (!mesh.renumbered) {
     const same = <Value>(value: Value): Value => value;
-    return { solverMesh: mesh, solverCell: same, toSolver: same, fromSolver: same };
+    return { solverMesh: mesh, solverCell: same, userCell: same, toSolver: same, fromSolver: same };
   }
   const order = new IndexTable(mesh.renumbered.order, mesh.cellCount);
   const [inverse] = order.inverses(1)!;
   return {
     solverMesh: mesh.renumbered.mesh,
     solverCell: (cell) => inverse.indices[cell],
+    userCell: (cell) => order.indices[cell],
     toSolver: (field) => (field.size === 1 ? field : gather(field, order)),
     fromSolver: (field) => gather(field, inverse),
   };

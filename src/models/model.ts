@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import type { Mesh } from '../mesh/mesh.js';
+import type { Edge } from '../mesh/edge.js';
+import type { FaceSet, Mesh } from '../mesh/mesh.js';
 import type { ScatterPart } from '../tensor/ops.js';
 import type { State } from '../tensor/state.js';
 import type { Tensor } from '../tensor/tensor.js';
@@ -24,6 +25,11 @@ export interface Step {
   /** One over the longest stable step. */
   rates: { cells: Tensor; edges: ScatterPart[]; others: Tensor[] };
   advance(dt: Tensor): State;
+  /** The volume that crosses each face per unit length and time, as the step begins. */
+  faceFlows?(): {
+    interior: { face: FaceSet; flux: { mass: Tensor } }[];
+    edges: { boundary: { edge: Edge }; flux: { mass: Tensor } }[];
+  };
 }
 
 /** An account of one conserved amount. */

@@ -9,7 +9,7 @@ import { type Tensor, broadcast, tensor } from '../tensor/tensor.js';
 /** A quantity at places and times. */
 export interface Request {
   quantity: string;
-  samples: readonly Pick<Sample, 'time' | 'stencil' | 'crossing'>[];
+  samples: readonly Pick<Sample, 'time' | 'stencil' | 'crossing' | 'line'>[];
   /** In place of the value at a time: its largest, or the time at which it first passes a threshold. */
   statistic?: { kind: 'peak' } | { kind: 'arrival'; threshold: number; band: number };
 }

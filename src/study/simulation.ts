@@ -4,6 +4,7 @@ import { type State, mapValues, zip } from '../tensor/state.js';
 import { type Tensor, scalar } from '../tensor/tensor.js';
 import { Gauge, type Request } from './gauge.js';
 import { type Setup, marchInTime, pickState, settle } from './marches.js';
+import { withSectionFlows } from './section-flows.js';
 import { watchOf } from './watch.js';
 
 /** A conserved amount at both ends of the run, and the net gain through each way in. */
@@ -28,11 +29,13 @@ export interface Simulation {
 
 /** Traces the run of a system: any spin-up, the march, and the sampling of requests. */
 export function simulate(
-  setup: Setup,
-  requests: readonly Request[],
+  given: Setup,
+  asked: readonly Request[],
   snapshotTimes: number[],
 ): Simulation {
-  const { system, timing, renumbering } = setup;
+  const { timing, renumbering } = given;
+  const { system, requests } = withSectionFlows(given.system, asked, renumbering);
+  const setup = { ...given, system };
   const gauges = requests.map((request) => new Gauge(request, system, renumbering));
   let spinUp: Marched | undefined;
   if (timing.isSteady || timing.spinUp === 'steady') spinUp = settle(setup, system.initial);

@@ -128,6 +128,7 @@ function build(settings: Settings, context: ModelContext): System {
   };
 
   const step = (state: State, time: Tensor, phase: Phase): Step => ({
+    faceFlows: () => domain.flow(...situation(state, time)),
     rates: stabilityRates(state, time),
     advance(dt) {
       const clock = (stage: Tensor): Tensor =>
