@@ -64,7 +64,8 @@ export function compareBackends(cases, withTangent) {
     test.each(lakes)('%s: a lake stays at rest', async (name) => {
       const study = await open(name, backend);
       const { summary, final } = await study.run({ 'initial.level': STILL, 'initial.velocity': 0 });
-      expect(Math.min(...final.depth)).toBe(0);
+      // The island must be dry, but for round-off.
+      expect(Math.min(...final.depth)).toBeLessThan(1e-9);
       expect(largest([...final.u, ...(final.v ?? [])])).toBeLessThan(
         TOLERANCES[summary.precision].speed,
       );
