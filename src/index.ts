@@ -8,3 +8,5 @@ export { type ControlValues, Study, calibrate, check, run, sensitivity } from '.
 export { writeResults } from './report/write.js';
 export { where } from './tensor/ops.js';
 export { type Tensor, tensor } from './tensor/tensor.js';
+export type { FrictionInputs } from './models/shallow-water/friction.js';
+export type { TransportInputs } from './models/shallow-water/sediment/settings.js';

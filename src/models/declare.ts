@@ -121,6 +121,8 @@ export type Bound<Settings> =
     ? Series
     : Settings extends Physical
       ? Tensor
-      : Settings extends object
-        ? { [Key in keyof Settings]: Bound<Settings[Key]> }
-        : Settings;
+      : Settings extends (...inputs: never[]) => unknown
+        ? Settings
+        : Settings extends object
+          ? { [Key in keyof Settings]: Bound<Settings[Key]> }
+          : Settings;

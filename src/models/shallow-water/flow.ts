@@ -6,17 +6,16 @@ import { Vector, compact } from '../../tensor/vector.js';
 import { type BoundaryFlow, boundaryFlow } from './boundaries/flow.js';
 import type { Boundary } from './boundaries/group.js';
 import type { Friction } from './friction.js';
-import type { Reconstruction, Terrain } from './reconstruction/sides.js';
+import type { Reconstruction, Sides, Terrain } from './reconstruction/sides.js';
 import type { FaceFlux } from './riemann/hllc.js';
 import type { Scheme } from './scheme.js';
 import type { Constants, Water } from './water.js';
 
 export interface InteriorFlow {
   face: FaceSet;
+  sides: Sides;
   /** The depth on each side that is above the face's own bed. */
   openDepths: Tensor[];
-  /** The step in the bed that the flow does not follow. */
-  step: Tensor;
   flux: FaceFlux;
 }
 
@@ -55,7 +54,7 @@ export class Domain implements Terrain {
         flux.normalRight.add(sides.rightThrust),
       ];
       const openDepths = scheme.levelling(sides).map(({ depth }) => depth);
-      return { face, openDepths, step: sides.step, flux: { ...flux, normalLeft, normalRight } };
+      return { face, sides, openDepths, flux: { ...flux, normalLeft, normalRight } };
     });
     return { water, interior, edges: this.edgeFlows(reconstructed, time, runoff) };
   }

@@ -6,15 +6,18 @@ import type { Model, ModelContext, Phase, Step, System } from '../model.js';
 import { Catchment } from '../runoff/gr4h.js';
 import { ledgersOf, waterGain } from './accounts.js';
 import { groupBoundaries } from './boundaries/group.js';
+import { limiterOf } from './carried.js';
 import { Domain, boundaryGains } from './flow.js';
-import { dragOf, frictionDamping } from './friction.js';
+import { keptByFriction } from './friction.js';
 import { initialState } from './initial-state.js';
-import { concentrationQuantity, flowQuantities } from './quantities.js';
+import { flowQuantities } from './quantities.js';
 import { schemeOf } from './scheme.js';
 import { checkSediment } from './sediment/check.js';
 import { MobileBed } from './sediment/mobile-bed.js';
+import { sedimentQuantities } from './sediment/quantities.js';
 import { type Settings, shallowWaterShape } from './settings.js';
 import { Sources } from './sources.js';
+import { holdStill, stoppingHeun } from './stopping.js';
 import { dischargeOf, fastestWave, nonNegative, safeDepth, waterOf } from './water.js';
 
 /** In a mean over a section, still water counts as if it moved this fast, in m/s. */
@@ -32,8 +35,11 @@ function build(settings: Settings, context: ModelContext): System {
   const boundaries = groupBoundaries(settings.boundaries, friction, context);
   const domain = new Domain(mesh, boundaries, constants, friction, scheme);
   const sources = new Sources(settings, domain, context);
+  const limiter = limiterOf(settings.scheme);
+  const isCoupled = settings.scheme.name === 'aroe';
   const mobileBed =
-    sediment && new MobileBed(domain, { sediment, friction, constants }, settings.bed);
+    sediment && new MobileBed(domain, sediment, settings.bed, { limiter, isCoupled });
+  const canStop = friction.law === 'herschel-bulkley';
   const catchments = Object.fromEntries(
     boundaries.flatMap(({ name = '', condition }) =>
       condition?.runoff ? [[name, new Catchment(condition.runoff, name)]] : [],
@@ -52,8 +58,11 @@ function build(settings: Settings, context: ModelContext): System {
     return [waterOf(state, constants), state.bed ?? settings.bed, time, runoff];
   };
 
-  const tendency = (state: State, time: Tensor, phase: Phase): State => {
-    const flow = domain.flow(...situation(state, time));
+  const tendency = (state: State, time: Tensor, dt: Tensor, phase: Phase): State => {
+    const free = domain.flow(...situation(state, time));
+    const held = canStop ? holdStill(free, constants) : free;
+    const { flow = held, rates } =
+      mobileBed?.transport(state, held, time, dt, phase !== 'run') ?? {};
     const mass = ({ flux }: { flux: { mass: Tensor } }): Tensor => flux.mass;
     const momentum = domain.momentumOutflow(flow, viscosity).mul(inverseArea.neg());
     const supply = sources.supply(time);
@@ -66,7 +75,7 @@ function build(settings: Settings, context: ModelContext): System {
       qy: momentum.y,
       ...boundaryGains(flow, waterGain, mass),
       ...supply.gains,
-      ...mobileBed?.tendency(state, flow, time, phase !== 'run'),
+      ...rates,
       ...(phase === 'run' &&
         mapValues(Object.assign({}, ...filling) as State, (rate) => rate.mul(acceleration))),
     };
@@ -79,12 +88,7 @@ function build(settings: Settings, context: ModelContext): System {
 
   const applyFriction = (state: State, dt: Tensor): State => {
     const depth = safeDepth(state.depth, constants);
-    const kept = frictionDamping(
-      dragOf(friction, depth, gravity),
-      depth,
-      dischargeOf(state).norm(),
-      dt,
-    );
+    const kept = keptByFriction(friction, depth, dischargeOf(state).norm(), dt, gravity);
     return { ...withDischarge(state, kept), depth: nonNegative(state.depth) };
   };
 
@@ -119,7 +123,8 @@ function build(settings: Settings, context: ModelContext): System {
       cells: fastestWave(waterOf(state, constants), constants)
         .mul(inverseSpacing)
         .add(diffusion)
-        .add(filling),
+        .add(filling)
+        .add(mobileBed?.stabilityRate(state) ?? 0),
       edges: imposed.map(({ outside, boundary: { edge } }) =>
         edge.toCells(fastestWave(outside, constants).mul(edge.inside(inverseSpacing))),
       ),
@@ -134,24 +139,24 @@ function build(settings: Settings, context: ModelContext): System {
       const clock = (stage: Tensor): Tensor =>
         phase === 'run' ? time.add(stage.mul(acceleration)) : time;
       const parts = {
-        tendency: (now: State, stage: Tensor) => tendency(now, clock(stage), phase),
+        tendency: (now: State, stage: Tensor) => tendency(now, clock(stage), dt, phase),
         relax: applyFriction,
       };
-      const stepper = phase === 'settling' ? scheme.steadyStepper : scheme.stepper;
-      const moved = sources.drain(calmFilms(stepper(parts, state, dt)), time, dt);
-      if (!mobileBed) return moved;
-      return mobileBed.displace(state, {
-        ...moved,
-        ...mobileBed.exchange(moved, waterOf(moved, constants), dt, phase !== 'run'),
-      });
+      const usual = phase === 'settling' ? scheme.steadyStepper : scheme.stepper;
+      const stepper = canStop && limiter ? stoppingHeun : usual;
+      const move = (from: State): State =>
+        sources.drain(calmFilms(stepper(parts, from, dt)), time, dt);
+      return mobileBed ? mobileBed.advance(state, move, dt, phase) : move(state);
     },
   });
 
-  const extra = { ...(sediment?.suspended && { concentration: concentrationQuantity(constants) }) };
+  const extra = mobileBed && sedimentQuantities(mobileBed, mesh);
+  const water = initialState(settings, constants, context);
   return {
-    initial: { ...initialState(settings, constants, context), ...stores },
+    initial: { ...(mobileBed?.completed(water) ?? water), ...stores },
     fixed: {
       ...(!sediment && { bed: settings.bed }),
+      ...extra?.fixed,
       ...(mesh.width && { width: compact(mesh.width) }),
     },
     slow: ['bed', 'infiltrated', ...Object.keys(stores)],
@@ -162,13 +167,13 @@ function build(settings: Settings, context: ModelContext): System {
     step,
     sectionWeight: (fields) =>
       dischargeOf(fields).norm().add(fields.depth.mul(STILL_WEIGHT)).add(TINY),
-    quantities: { ...flowQuantities(mesh, constants), ...extra },
+    quantities: { ...flowQuantities(mesh, constants), ...extra?.quantities },
     columns: [
       'bed',
       'depth',
       'level',
       ...['u', 'v'].slice(0, mesh.dimension),
-      ...Object.keys(extra),
+      ...Object.keys(extra?.quantities ?? {}),
     ],
     ledgers: ledgersOf(domain, sources, mobileBed),
   };

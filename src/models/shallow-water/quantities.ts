@@ -3,7 +3,7 @@ import type { State } from '../../tensor/state.js';
 import type { Tensor } from '../../tensor/tensor.js';
 import type { Vector } from '../../tensor/vector.js';
 import type { Quantity } from '../model.js';
-import { type Constants, dischargeOf, safeDepth, waterOf } from './water.js';
+import { type Constants, dischargeOf, waterOf } from './water.js';
 
 export function flowQuantities(mesh: Mesh, constants: Constants): Record<string, Quantity> {
   const velocity = (fields: State): Vector => waterOf(fields, constants).velocity;
@@ -27,12 +27,5 @@ export function flowQuantities(mesh: Mesh, constants: Constants): Record<string,
       v: { unit: 'm/s', of: (fields: State) => velocity(fields).y },
       qy: { unit: 'm2/s', of: ({ qy }: State) => qy },
     }),
-  };
-}
-
-export function concentrationQuantity(constants: Constants): Quantity {
-  return {
-    unit: 'kg/m3',
-    of: ({ suspended, depth }) => suspended.div(safeDepth(depth, constants)),
   };
 }

@@ -9,7 +9,7 @@ import { sourcesShape } from './sources.js';
 
 /** One field for the x component, or a pair for x and y. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- zod infers it
-function vectorField(declaration: Declaration) {
+export function vectorField(declaration: Declaration) {
   const component = field(declaration);
   return z.union([z.tuple([component, component]), component]).optional();
 }

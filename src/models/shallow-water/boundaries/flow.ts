@@ -107,7 +107,8 @@ function shareByConveyance(
 ): Tensor {
   if (edge.length.size === 1) return total.div(edge.length);
   const wetted = depth.maximum(nonNegative(bed.min().sub(bed).add(DRY_INLET_DEPTH)));
-  const law: Friction = friction.law === 'none' ? { law: 'manning', n: scalar(1) } : friction;
+  const mayNotFlow = friction.law === 'none' || friction.law === 'herschel-bulkley';
+  const law: Friction = mayNotFlow ? { law: 'manning', n: scalar(1) } : friction;
   const conveyance = wetted.mul(
     uniformSpeed(law, safeDepth(wetted, constants), scalar(1), constants.gravity),
   );

@@ -1,97 +1,268 @@
-import { where } from '../../../tensor/ops.js';
-import type { State } from '../../../tensor/state.js';
-import { TINY, type Tensor } from '../../../tensor/tensor.js';
-import type { Vector } from '../../../tensor/vector.js';
-import { pickFields } from '../../pick-fields.js';
+import { type State, mapValues } from '../../../tensor/state.js';
+import { type Tensor, broadcast, scalar } from '../../../tensor/tensor.js';
+import { type Vector, compact } from '../../../tensor/vector.js';
+import type { Phase } from '../../model.js';
 import type { BoundaryFlow } from '../boundaries/flow.js';
+import { affordableFlux, concentrationOnFaces } from '../carried.js';
 import { type Domain, type Flow, type InteriorFlow, boundaryGains } from '../flow.js';
-import { FADING_SHARE } from '../reconstruction/sides.js';
 import { upwind } from '../riemann/hllc.js';
-import { type Water, safeDepth } from '../water.js';
-import { type Bedding, bedloadCapacity, depositionVelocity, erosionRate } from './closures.js';
+import { nonNegative, safeDepth, waterOf } from '../water.js';
+import { BedloadFlux, type Method } from './bedload.js';
+import {
+  type Bedding,
+  coverOf,
+  depositionVelocity,
+  erosionRate,
+  solidShare,
+  supplyOf,
+} from './closures.js';
+import { Feed } from './feed.js';
+import { type Load, bedWaveSpeed, fastWaveGain, lags, loadOf, needsGradients } from './load.js';
+import type { Sediment } from './settings.js';
+import { slumpingFlux } from './slumping.js';
 
 export const sedimentGain = (boundary: string): string => `sediment through ${boundary}`;
 
 const DISPLACED_WATER = 'water displaced by the accelerated bed';
 
+/** A flux per unit length on every face. */
+interface Crossing {
+  inner(at: InteriorFlow): Tensor;
+  outer(at: BoundaryFlow): Tensor;
+}
+
 /**
- * The Exner equation with bedload, and suspended load that is eroded from the bed and settles on
- * it. The state holds `bed` and, with suspension, `suspended`: mass per unit area.
+ * The Exner equation with bedload and slumping, and suspended load that is eroded from the bed and
+ * settles on it. The state holds `bed`; `suspended`, a mass per unit area; and `movingLayer`, the
+ * top of the bed that a lagging bedload keeps in motion.
  */
 export class MobileBed {
-  /** Mass of grains in a unit volume of bed. */
-  private readonly bulkDensity: Tensor;
+  readonly bedding: Bedding;
+  private readonly feed: Feed;
+  private readonly acceleration: Tensor;
 
   constructor(
     private readonly domain: Domain,
-    private readonly bedding: Bedding,
-    private readonly firstBed: Tensor,
+    private readonly sediment: Sediment,
+    firstBed: Tensor,
+    private readonly method: Method,
   ) {
-    const { density, porosity } = bedding.sediment;
-    this.bulkDensity = density.mul(porosity.neg().add(1));
+    const { friction, constants } = domain;
+    const rock = sediment.thickness && firstBed.sub(sediment.thickness);
+    this.bedding = { sediment, friction, constants, rock };
+    this.feed = new Feed(domain, this.bedding, broadcast(firstBed, domain.mesh.cellCount));
+    this.acceleration = sediment.morphologicalFactor ?? scalar(1);
   }
 
   get waterGains(): Record<string, string> {
-    return this.bedding.sediment.morphologicalFactor
-      ? { morphologicalFactor: DISPLACED_WATER }
-      : {};
+    return this.sediment.morphologicalFactor ? { morphologicalFactor: DISPLACED_WATER } : {};
   }
 
-  /** Rates of change by transport. With `frozen`, the bed stays as it is. */
-  tendency(state: State, flow: Flow, time: Tensor, frozen: boolean): State {
+  risePerMass(): Tensor {
+    return this.acceleration.div(this.sediment.density.mul(solidShare(this.bedding)));
+  }
+
+  /** An initial state with the fields that follow from the others. */
+  completed(state: State): State {
+    const layer = lags(this.bedding) && {
+      movingLayer: this.covered(this.load(state).layer!.balanced, state),
+    };
+    return mapValues(this.recorded({ ...state, ...layer }), (field) =>
+      broadcast(field, this.domain.mesh.cellCount),
+    );
+  }
+
+  /** The bedload as it is observed, as volume of grains. `bedding` goes with the cells of `fields`. */
+  bedloadAt(bedding: Bedding, fields: State): Vector {
+    const { carrier, rate, supply } = loadOf(bedding, fields, this.domain.gradient);
+    return carrier.mul(rate.mul(supply));
+  }
+
+  /** What the bed adds to the rate that sets the time step. A thin cover adds nothing. */
+  stabilityRate(state: State): Tensor {
+    const { bedding } = this;
+    const { bedload, slumping, morphologicalFactor } = this.sediment;
+    let [speed, diffusivity] = [scalar(0), slumping?.diffusivity ?? scalar(0)];
+    if (bedload) {
+      const load = this.load(state);
+      speed = fastWaveGain(bedding, load);
+      if (morphologicalFactor)
+        speed = speed.add(bedWaveSpeed(bedding, load).mul(morphologicalFactor));
+      if (lags(bedding)) speed = speed.add(load.layer!.grainSpeed.div(solidShare(bedding)));
+      if (bedload.slopeEffect) {
+        const { along, across } = bedload.slopeEffect;
+        diffusivity = diffusivity.add(
+          load.rate.mul(along.add(across).mul(0.5).div(solidShare(bedding))),
+        );
+      }
+    }
+    const inverseSpacing = compact(this.domain.mesh.spacing).reciprocal();
+    return speed
+      .add(diffusivity.mul(inverseSpacing.mul(this.acceleration).mul(2)))
+      .mul(inverseSpacing);
+  }
+
+  /**
+   * Rates of change by transport, and the flow as the moving bed alters it. No cell loses more in
+   * `dt` than it has. With `frozen`, the bed stays as it is.
+   */
+  transport(
+    state: State,
+    given: Flow,
+    time: Tensor,
+    dt: Tensor,
+    frozen: boolean,
+  ): { flow: Flow; rates: State } {
     const { domain, bedding } = this;
-    const { bedload, suspended, density } = bedding.sediment;
-    const inverseArea = domain.area.reciprocal().neg();
+    const { bedload, suspended, slumping, density } = this.sediment;
+    const solid = solidShare(bedding);
     const rates: Record<string, Tensor> = {};
-    const edgeFluxes: ((at: BoundaryFlow) => Tensor)[] = [];
-    if (suspended) {
-      const concentration = state.suspended.mul(
-        safeDepth(state.depth, domain.constants).reciprocal(),
+    const leaving: Crossing['outer'][] = [];
+    let flow = given;
+    const gain = ({ inner, outer }: Crossing, factor: Tensor): Tensor =>
+      domain.outflow(flow, inner, outer).mul(factor.div(domain.area).neg());
+
+    let grains: Crossing = { inner: () => scalar(0), outer: () => scalar(0) };
+    if (bedload && (!frozen || lags(bedding))) {
+      const method = { ...this.method, isCoupled: this.method.isCoupled && !frozen };
+      const fluxes = new BedloadFlux(
+        domain,
+        bedding,
+        method,
+        flow.water,
+        this.load(state),
+        state.movingLayer,
       );
-      const outer = (at: BoundaryFlow): Tensor =>
+      const crossings = new Map(given.interior.map((at) => [at.face, fluxes.inner(at)]));
+      flow = {
+        ...given,
+        interior: given.interior.map((at) => ({ ...at, flux: crossings.get(at.face)!.flux })),
+      };
+      grains = {
+        inner: ({ face }) => crossings.get(face)!.grains,
+        outer: (at) =>
+          at.boundary.condition
+            ? this.feed.bedload(at, fluxes.leaving(at), state, time)
+            : scalar(0),
+      };
+      if (state.movingLayer) {
+        grains = this.within(grains, nonNegative(state.movingLayer).mul(solid), dt);
+        rates.movingLayer = gain(grains, solid.reciprocal());
+      }
+    }
+    if (!frozen && (bedload || slumping)) {
+      const { inner, outer } = grains;
+      const slid = ({ face }: InteriorFlow): Tensor =>
+        slumping ? slumpingFlux(slumping, face, state.bed, domain.gradient).mul(solid) : scalar(0);
+      const wanted: Crossing = { inner: (at) => inner(at).add(slid(at)), outer };
+      const cover = coverOf(bedding, state.bed);
+      const moved = cover
+        ? this.within(wanted, cover.mul(solid.div(this.acceleration)), dt)
+        : wanted;
+      rates.bed = gain(moved, this.acceleration.div(solid));
+      leaving.push((at) => moved.outer(at).mul(density));
+    }
+    if (suspended) {
+      const load = this.suspendedLoad(state, time);
+      rates.suspended = gain(load, scalar(1));
+      leaving.push(load.outer);
+    }
+    const total = (at: BoundaryFlow): Tensor =>
+      leaving.reduce((sum, flux) => sum.add(flux(at)), at.flux.mass.mul(0));
+    return { flow, rates: { ...rates, ...boundaryGains(flow, sedimentGain, total) } };
+  }
+
+  /** One step: `move` for the transport, and the exchange with the bed after it or around it. */
+  advance(state: State, move: (state: State) => State, dt: Tensor, phase: Phase): State {
+    const frozen = phase !== 'run';
+    const half = dt.mul(0.5);
+    // Strang's splitting; but a steady state is free of the step only with backward Euler.
+    const after =
+      this.method.limiter && phase !== 'settling'
+        ? this.exchange(move(this.exchange(state, half, frozen, 2)), half, frozen, 2)
+        : this.exchange(move(state), dt, frozen, 1);
+    return this.recorded(this.displace(state, after));
+  }
+
+  private load(state: State): Load {
+    return loadOf(this.bedding, state, this.domain.gradient);
+  }
+
+  /** A gauge sees single cells, so a load that depends on neighbours is kept in the state. */
+  private recorded(state: State): State {
+    if (!needsGradients(this.bedding)) return state;
+    const { x, y } = this.bedloadAt(this.bedding, state);
+    return { ...state, bedloadX: x, ...(state.qy && { bedloadY: y }) };
+  }
+
+  private covered(layer: Tensor, { bed }: State): Tensor {
+    const cover = coverOf(this.bedding, bed);
+    return cover ? layer.minimum(cover) : layer;
+  }
+
+  private within({ inner, outer }: Crossing, stock: Tensor, dt: Tensor): Crossing {
+    const most = affordableFlux(this.domain, stock, dt);
+    return {
+      inner: (at) => inner(at).clipByValue(at.face.right(most).neg(), at.face.left(most)),
+      outer: (at) =>
+        at.boundary.condition ? outer(at).minimum(at.boundary.edge.inside(most)) : scalar(0),
+    };
+  }
+
+  private suspendedLoad(state: State, time: Tensor): Crossing {
+    const { domain, method } = this;
+    const concentration = state.suspended.mul(
+      safeDepth(state.depth, domain.constants).reciprocal(),
+    );
+    const sides = concentrationOnFaces(domain, method.limiter, concentration);
+    return {
+      inner: ({ face, flux }) => upwind(flux.mass, sides(face)[0], sides(face)[1]),
+      outer: (at) =>
         upwind(
           at.flux.mass,
           at.boundary.edge.inside(concentration),
-          this.fedConcentration(at, state, time),
-        );
-      const inner = ({ face, flux }: InteriorFlow): Tensor =>
-        upwind(flux.mass, face.left(concentration), face.right(concentration));
-      rates.suspended = domain.outflow(flow, inner, outer).mul(inverseArea);
-      edgeFluxes.push(outer);
-    }
-    if (bedload && !frozen) {
-      const load = this.bedloadIn(flow.water);
-      const outer = (at: BoundaryFlow): Tensor =>
-        this.boundaryBedload(at, load.transport, state, time);
-      const outflow = domain.outflow(flow, (at) => this.faceBedload(at, flow.water, load), outer);
-      rates.bed = outflow.mul(inverseArea.mul(this.risePerMass().mul(density)));
-      edgeFluxes.push((at) => outer(at).mul(density));
-    }
-    const total = (at: BoundaryFlow): Tensor =>
-      edgeFluxes.reduce((sum, flux) => sum.add(flux(at)), at.flux.mass.mul(0));
-    return { ...rates, ...boundaryGains(flow, sedimentGain, total) };
+          this.feed.concentration(at, state, time),
+        ),
+    };
   }
 
-  /** One step of erosion and deposition, the latter implicit so that the load stays positive. */
-  exchange(state: State, water: Water, dt: Tensor, frozen: boolean): State {
-    if (!this.bedding.sediment.suspended) return {};
-    const erosion = erosionRate(this.bedding, water.depth, water.velocity.norm());
-    const depth = safeDepth(water.depth, this.domain.constants);
-    const staying = depth.div(depth.add(depositionVelocity(this.bedding).mul(dt)));
-    const suspended = state.suspended.add(erosion.mul(dt)).mul(staying);
-    if (frozen) return { suspended };
-    return {
-      suspended,
-      bed: state.bed.add(state.suspended.sub(suspended).mul(this.risePerMass())),
+  /** Erosion and deposition, which keep the loads and the cover positive at any step. */
+  private exchange(state: State, dt: Tensor, frozen: boolean, order: 1 | 2): State {
+    const { bedding } = this;
+    // Of dy/dt = (supply - decay y) / dt, by a Padé form of the exponential.
+    const relaxed = (start: Tensor, supply: Tensor, decay: Tensor): Tensor => {
+      const lead = order === 1 ? scalar(1) : decay.mul(0.5).add(1);
+      return start.add(supply.mul(lead)).div(decay.mul(lead).add(1));
     };
+    const next = { ...state };
+    if (this.sediment.suspended) {
+      const { depth, velocity } = waterOf(state, bedding.constants);
+      const cover = coverOf(bedding, state.bed);
+      const wanted = erosionRate(bedding, depth, velocity.norm())
+        .mul(supplyOf(bedding, cover))
+        .mul(dt);
+      const eroded = cover && !frozen ? wanted.minimum(cover.div(this.risePerMass())) : wanted;
+      const settling = depositionVelocity(bedding)
+        .mul(dt)
+        .mul(safeDepth(depth, bedding.constants).reciprocal());
+      next.suspended = relaxed(state.suspended, eroded, settling);
+      if (!frozen)
+        next.bed = state.bed.add(state.suspended.sub(next.suspended).mul(this.risePerMass()));
+    }
+    if (state.movingLayer) {
+      const { balanced, relaxation } = this.load(state).layer!;
+      const decay = relaxation.mul(dt);
+      next.movingLayer = this.covered(relaxed(state.movingLayer, balanced.mul(decay), decay), next);
+    }
+    return next;
   }
 
   /**
    * An accelerated bed must not lift the surface at its accelerated pace, or it pumps up waves.
    * The excess takes the place of water, which the ledger shows.
    */
-  displace(before: State, after: State): State {
-    const { morphologicalFactor } = this.bedding.sediment;
+  private displace(before: State, after: State): State {
+    const { morphologicalFactor } = this.sediment;
     if (!morphologicalFactor) return after;
     const excess = after.bed.sub(before.bed).mul(morphologicalFactor.reciprocal().neg().add(1));
     const half = after.depth.mul(0.5);
@@ -101,91 +272,5 @@ export class MobileBed {
       [DISPLACED_WATER]: after[DISPLACED_WATER].sub(lost),
     };
     return { ...after, ...ledger, depth: after.depth.sub(displaced) };
-  }
-
-  risePerMass(): Tensor {
-    return this.bulkDensity.reciprocal().mul(this.bedding.sediment.morphologicalFactor ?? 1);
-  }
-
-  /** Transport in each cell, and the speed of bed waves times the solid share of the bed. */
-  private bedloadIn({ depth, velocity }: Water): { transport: Vector; diffusion: Tensor } {
-    const { constants, sediment } = this.bedding;
-    const speed = velocity.norm();
-    const capacity = bedloadCapacity(this.bedding, depth, speed);
-    const transport = velocity.mul(capacity.div(speed.add(TINY ** (1 / 3))));
-    // The slow root of the coupled equations for q ~ u³, in a form with no pole at critical flow.
-    const solidShare = this.bulkDensity.div(sediment.density);
-    const celerity = safeDepth(depth, constants).mul(constants.gravity).sqrt();
-    const coupling = capacity
-      .mul(constants.gravity.mul(3).div(solidShare))
-      .div(speed.add(celerity));
-    const gap = speed.sub(celerity).abs().mul(0.5);
-    const waveSpeed = coupling.div(
-      gap
-        .square()
-        .add(coupling)
-        .add(TINY ** (1 / 2))
-        .sqrt()
-        .add(gap),
-    );
-    return { transport, diffusion: waveSpeed.mul(solidShare) };
-  }
-
-  /** A Rusanov flux whose diffusion acts on steps in the bed, not on a slope that the flow follows. */
-  private faceBedload(
-    { face, openDepths, step }: InteriorFlow,
-    water: Water,
-    { transport, diffusion }: { transport: Vector; diffusion: Tensor },
-  ): Tensor {
-    const opening = safeDepth(water.depth, this.domain.constants)
-      .reciprocal()
-      .mul(1 / FADING_SHARE);
-    const leftOpen = openDepths[0].mul(face.left(opening)).minimum(1);
-    const rightOpen = openDepths[1].mul(face.right(opening)).minimum(1);
-    const carried = (pick: (field: Tensor) => Tensor): Tensor =>
-      transport.map(pick).dot(face.normal);
-    const spreading = face.left(diffusion).maximum(face.right(diffusion)).mul(step);
-    const [left, right] = [carried(face.left).mul(leftOpen), carried(face.right).mul(rightOpen)];
-    return left
-      .add(right)
-      .sub(spreading.mul(leftOpen.minimum(rightOpen)))
-      .mul(0.5);
-  }
-
-  /**
-   * The flow that the inflow would have over the first bed. Feeding at its capacity, and not at
-   * that of the cell itself, keeps the inlet from drifting.
-   */
-  private approach(
-    { boundary: { edge }, inside, flux }: BoundaryFlow,
-    state: State,
-  ): [Bedding, Tensor, Tensor] {
-    const rise = edge.inside(state.bed).sub(edge.inside(this.firstBed));
-    const depth = inside.depth.add(rise).maximum(inside.depth.mul(0.5));
-    const speed = flux.mass.abs().div(safeDepth(depth, this.domain.constants));
-    return [pickFields(this.bedding, (field) => edge.inside(field)), depth, speed];
-  }
-
-  private fedConcentration(at: BoundaryFlow, state: State, time: Tensor): Tensor {
-    const given = at.boundary.condition?.concentration;
-    if (typeof given === 'object') return given.at(time);
-    const approach = this.approach(at, state);
-    return erosionRate(...approach).div(depositionVelocity(approach[0]));
-  }
-
-  private boundaryBedload(at: BoundaryFlow, transport: Vector, state: State, time: Tensor): Tensor {
-    const { edge, condition } = at.boundary;
-    const { mass } = at.flux;
-    if (!condition) return mass;
-    const leaving = transport
-      .map((field) => edge.inside(field))
-      .dot(edge.normal)
-      .maximum(0);
-    if (typeof condition.bedload !== 'object') {
-      return where(mass.less(0), bedloadCapacity(...this.approach(at, state)).neg(), leaving);
-    }
-    const inflow = where(mass.less(0), mass.neg(), 0).add(TINY ** (1 / 3));
-    const volume = condition.bedload.at(time).div(this.bedding.sediment.density);
-    return leaving.sub(inflow.mul(volume.div(inflow.mul(edge.length).sum())));
   }
 }
