@@ -7,14 +7,14 @@ mesh: # one half of the flume, which is symmetric about y = 0
   y: [0, 4.6]
   cells: [276, 46]
   mask: '(x > -10.33 && y > 1.8) || (abs(x) < 0.5 && y > 0.5)'
-bed: 'x < -10.33 ? -0.1 : max(0.155 * (y - 1.46) / 0.34, x > -1 && x < 9 ? 0.085 : 0)'
+bed: 'x < -10.33 ? -0.1 : max(0.155 * (y - 1.46) / 0.34, x > 9 && x < 9.1 ? 0.085 : 0)' # a sill ends the sand
 zones: { sand: 'x > -1 && x < 9' }
 friction: { law: manning, n: { zones: { sand: 0.0165 }, default: 0.01 } }
 sediment:
   diameter: 1.61 mm
   density: 2630
   porosity: 0.42
-  thickness: 'x > -1 && x < 9 ? max(0, 0.085 - max(0, 0.155 * (y - 1.46) / 0.34)) : 0'
+  filledTo: { zones: { sand: 0.085 }, default: -1 }
   # The constants start from the values in the textbooks.
   skinFriction: 0.0165
   bedload: { law: meyer-peter-mueller, coefficient: 8, criticalShields: 0.047 }
@@ -54,3 +54,7 @@ observations:
       - mobile-bed-dam-break/S3_exp4.csv
 controls:
   sediment.bedload.coefficient: { bounds: [1, 100] }
+  friction.n: { as: zones, bounds: [0.008, 0.04] }
+  # The surveys hold more sand than a layer of 85 mm can supply, so its level is fitted too.
+  sediment.filledTo: { as: zones, bounds: [0.07, 0.11] }
+optimiser: { tolerance: 1e-3 }

@@ -32,7 +32,15 @@ export async function readMeasurements(
   const path = ['observations', name];
   const warn = (message: string): void => surroundings.warn(`observations.${name}: ${message}`);
   const stated = statedSample(surroundings, path, settings);
-  const sigma = source.positiveAmount([...path, 'sigma'], settings.sigma ?? 1, unit);
+  const { relativeSigma } = settings;
+  const share =
+    relativeSigma === undefined
+      ? 0
+      : source.positiveAmount([...path, 'relativeSigma'], relativeSigma, '');
+  const sigma =
+    share && settings.sigma === undefined
+      ? 0
+      : source.positiveAmount([...path, 'sigma'], settings.sigma ?? 1, unit);
   const [from, to] = settings.window?.map((time) => source.time([...path, 'window'], time)) ?? [
     -Infinity,
     Infinity,
@@ -61,6 +69,9 @@ export async function readMeasurements(
       };
       const ownSigma = records.sigma?.[row] ?? NaN;
       if (ownSigma <= 0) throw records.error(row, 'sigma must be above zero');
+      const total = Math.hypot(ownSigma || sigma, share * value);
+      if (total === 0)
+        throw records.error(row, 'a value of zero needs a sigma beside relativeSigma');
       const recorded = entry('time');
       if (recorded !== undefined && (recorded < from || recorded > to)) return;
       const time = Number.isNaN(stated.time)
@@ -73,9 +84,9 @@ export async function readMeasurements(
       if (!place) outside.mesh++;
       else if (!isDuring(timing, time)) outside.run++;
       else {
-        const hasSigma = ownSigma > 0 || settings.sigma !== undefined;
+        const hasSigma = ownSigma > 0 || share > 0 || settings.sigma !== undefined;
         const isHeldOut = holdsOut(kept.length, time);
-        kept.push({ ...place, time, value, sigma: ownSigma || sigma, hasSigma, isHeldOut });
+        kept.push({ ...place, time, value, sigma: total, hasSigma, isHeldOut });
       }
     });
   }

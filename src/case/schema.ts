@@ -102,6 +102,9 @@ const observationSchema = section({
     .describe('Columns written in place of a file'),
   value: amount.optional().describe('A single measurement, in place of a file'),
   ...errorShape,
+  relativeSigma: amount
+    .optional()
+    .describe('An error in proportion to each measured value, such as 10 %; it adds to sigma'),
   window: pair.optional().describe('Only records between these times count'),
 }).refine(
   ({ file, data, value }) =>

@@ -151,7 +151,11 @@ function build(settings: Settings, context: ModelContext): System {
   });
 
   const extra = mobileBed && sedimentQuantities(mobileBed, mesh);
-  const water = initialState(settings, constants, context);
+  const water = initialState(
+    { ...settings, bed: mobileBed?.firstBed ?? settings.bed },
+    constants,
+    context,
+  );
   return {
     initial: { ...(mobileBed?.completed(water) ?? water), ...stores },
     fixed: {

@@ -6,7 +6,7 @@ import { pickFields } from '../../pick-fields.js';
 import type { BoundaryFlow } from '../boundaries/flow.js';
 import type { Domain } from '../flow.js';
 import { safeDepth } from '../water.js';
-import { type Bedding, depositionVelocity, erosionRate, supplyOf } from './closures.js';
+import { type Bedding, coverOf, depositionVelocity, erosionRate, supplyOf } from './closures.js';
 import { STILL } from './load.js';
 import { type Stream, bedloadCapacity } from './transport-laws.js';
 
@@ -56,7 +56,7 @@ export class Feed {
     return {
       bedding,
       stream: { depth, speed, downhill },
-      supply: supplyOf(bedding, bedding.sediment.thickness),
+      supply: supplyOf(bedding, coverOf(bedding, pick(this.firstBed))),
     };
   }
 }

@@ -38,19 +38,21 @@ interface Crossing {
  */
 export class MobileBed {
   readonly bedding: Bedding;
+  readonly firstBed: Tensor;
   private readonly feed: Feed;
   private readonly acceleration: Tensor;
 
   constructor(
     private readonly domain: Domain,
     private readonly sediment: Sediment,
-    firstBed: Tensor,
+    bed: Tensor,
     private readonly method: Method,
   ) {
     const { friction, constants } = domain;
-    const rock = sediment.thickness && firstBed.sub(sediment.thickness);
+    const rock = sediment.filledTo ? bed : sediment.thickness && bed.sub(sediment.thickness);
     this.bedding = { sediment, friction, constants, rock };
-    this.feed = new Feed(domain, this.bedding, broadcast(firstBed, domain.mesh.cellCount));
+    this.firstBed = bed.maximum(sediment.filledTo ?? bed);
+    this.feed = new Feed(domain, this.bedding, broadcast(this.firstBed, domain.mesh.cellCount));
     this.acceleration = sediment.morphologicalFactor ?? scalar(1);
   }
 

@@ -13,7 +13,7 @@ export function sedimentQuantities(
   mesh: Mesh,
 ): { quantities: Record<string, Quantity>; fixed: State } {
   const { sediment, constants, rock } = mobileBed.bedding;
-  const { fixed, from } = localSettings(mobileBed.bedding);
+  const { fixed, from } = localSettings(mobileBed.bedding, 'bedding');
   const concentration: Quantity['of'] = ({ suspended, depth }) =>
     suspended.div(safeDepth(depth, constants));
   const suspendedLoad = (fields: State): Vector => dischargeOf(fields).mul(concentration(fields));

@@ -184,6 +184,10 @@ export const sedimentSchema = section({
     unit: 'm',
     limits: NON_NEGATIVE,
   }).optional(),
+  filledTo: field({
+    description: 'Or the bed is the rock, and sediment lies on it up to this level',
+    unit: 'm',
+  }).optional(),
   onsetWidth: constant({
     description: 'The onset of motion is rounded within this share of the critical stress',
     unit: '',
@@ -217,10 +221,15 @@ export const sedimentSchema = section({
   }).optional(),
   bedload: bedloadSchema.optional(),
   suspended: suspendedSchema.optional(),
-}).refine(
-  ({ bedload, suspended, slumping }) => bedload || suspended || slumping,
-  'give bedload, suspended or slumping',
-);
+})
+  .refine(
+    ({ bedload, suspended, slumping }) => bedload || suspended || slumping,
+    'give bedload, suspended or slumping',
+  )
+  .refine(
+    ({ thickness, filledTo }) => !(thickness && filledTo),
+    'give thickness or filledTo, not both',
+  );
 
 /** What enters with the water at a boundary. */
 export const feedShape = {

@@ -1,0 +1,266 @@
+/* What debris flows and flows over steep, eroding terrain share: all but their closures. */
+import { semiImplicitEuler } from '../../schemes/time-steppers.js';
+import { type State, mapValues, zip } from '../../tensor/state.js';
+import { TINY, type Tensor, broadcast, scalar } from '../../tensor/tensor.js';
+import { Vector, compact } from '../../tensor/vector.js';
+import { localSettings } from '../local-settings.js';
+import type { Ledger, ModelContext, Step, System } from '../model.js';
+import { type Boundary, groupBoundaries } from '../shallow-water/boundaries/group.js';
+import { limiterOf } from '../shallow-water/carried.js';
+import { Domain } from '../shallow-water/flow.js';
+import {
+  CREEPING_SPEED,
+  type Drag,
+  bedStress,
+  frictionDamping,
+} from '../shallow-water/friction.js';
+import { schemeOf } from '../shallow-water/scheme.js';
+import { Sources } from '../shallow-water/sources.js';
+import { holdStill, stoppingHeun } from '../shallow-water/stopping.js';
+import { dischargeOf, fastestWave, nonNegative, ramp, safeDepth } from '../shallow-water/water.js';
+import { type Column, type Material, alongBed, columnOf, heavinessOf, slopeOf } from './column.js';
+import { type Readings, mixtureQuantities } from './quantities.js';
+import type { MixtureSettings } from './settings.js';
+import { gainOf, spreadAlong, transportRates } from './transport.js';
+
+export interface Closures {
+  material: Material;
+  /** Whether the slope of the bed enters in full, and not just to first order. */
+  isSteep: boolean;
+  /** Whether friction can hold a sloping surface. */
+  canStop: boolean;
+  /** The solid fraction of the bed, if the flow exchanges grains with it. */
+  bedFraction?: Tensor;
+  /** Bed stress over the mixture's density, for the thickness and a speed along the bed. */
+  drag(column: Column, speed: Tensor): Drag;
+  /** The fields that change, beside transport and friction, in a step. `fields` has the fixed ones too. */
+  exchange?(fields: State, column: Column, dt: Tensor, domain: Domain): State;
+  /** Of that exchange, if it limits the step. */
+  diffusivity?(column: Column, speed: Tensor): Tensor;
+  readings: Readings;
+  /** The fields that they need. */
+  fixed: State;
+}
+
+export function mixtureSystem(
+  settings: MixtureSettings,
+  closures: Closures,
+  context: ModelContext,
+): System {
+  const { mesh } = context;
+  const { material, bedFraction } = closures;
+  const { constants } = material;
+  const scheme = schemeOf(settings.scheme);
+  const limiter = limiterOf(settings.scheme);
+  const boundaries = groupBoundaries(settings.boundaries, { law: 'none' }, context);
+  const plain = new Domain(mesh, boundaries, constants, { law: 'none' }, scheme);
+  const sources = new Sources(settings, plain, context);
+  const inverseSpacing = compact(mesh.spacing).reciprocal();
+  const onCells = (fields: State): State =>
+    mapValues(fields, (field) => broadcast(field, mesh.cellCount));
+
+  const terrainOf = (bed: Tensor): State => {
+    if (!closures.isSteep) return { bed };
+    const slope = plain.gradient(broadcast(bed, mesh.cellCount));
+    const stretch = slope.dot(slope).add(1).sqrt();
+    return onCells({
+      bed,
+      stretch,
+      slopeX: slope.x,
+      ...(mesh.dimension === 2 && { slopeY: slope.y }),
+    });
+  };
+  const firstTerrain = terrainOf(settings.bed);
+  const whole = (state: State): State => ({ ...firstTerrain, ...state });
+  const speedOf = (column: Column, fields: State): Tensor =>
+    alongBed(column.velocity, slopeOf(fields));
+
+  /** The clear water whose fluxes the mixture's are made from. It feels the same friction slope. */
+  const domainFor = (column: Column, fields: State): Domain => {
+    const speed = speedOf(column, fields).maximum(CREEPING_SPEED);
+    const stress = bedStress(closures.drag(column, speed), column.thickness, speed);
+    const f = stress
+      .div(speed.square())
+      .mul(column.stretch.square())
+      .mul(8)
+      .add(TINY ** 0.25);
+    const scaled = boundaries.map((boundary): Boundary => {
+      const given = boundary.condition?.discharge;
+      if (!given) return boundary;
+      const at = (time: Tensor): Tensor =>
+        given.at(time).div(spreadAlong(boundary, column.stretch));
+      return { ...boundary, condition: { ...boundary.condition, discharge: { at } } };
+    });
+    return new Domain(mesh, scaled, constants, { law: 'darcy', f }, scheme);
+  };
+
+  const tendency = (state: State, time: Tensor): State => {
+    const fields = whole(state);
+    const column = columnOf(material, fields);
+    const domain = domainFor(column, fields);
+    const free = domain.flow(column, fields.bed, time, {});
+    const rates = transportRates({
+      domain,
+      material,
+      column,
+      limiter,
+      flow: closures.canStop ? holdStill(free, constants) : free,
+      slope: slopeOf(fields),
+      viscosity: settings.viscosity,
+      inflowFraction: ({ name = '', edge }) => {
+        const given = settings.boundaries[name];
+        if (typeof given !== 'object') return undefined;
+        return given.solidFraction?.at(time) ?? edge.inside(settings.initial.solidFraction);
+      },
+    });
+    const supply = sources.supply(time);
+    return { ...rates, ...supply.gains, volume: rates.volume.add(supply.rise) };
+  };
+
+  /** Friction, with the coefficients for the speed at which the step began. */
+  const relaxFrom =
+    (speed: Tensor) =>
+    (moved: State, dt: Tensor): State => {
+      const state = { ...moved, volume: nonNegative(moved.volume) };
+      const fields = whole(state);
+      const column = columnOf(material, fields);
+      const thickness = safeDepth(column.thickness, constants);
+      const kept = frictionDamping(
+        closures.drag(column, speed),
+        thickness,
+        speedOf(column, fields).mul(thickness),
+        dt,
+      );
+      // A film keeps no more momentum than its speed accounts for.
+      const wetShare = ramp(state.volume.mul(constants.thinDepth.reciprocal()));
+      const { x: qx, y: qy } = dischargeOf(moved).mul(kept.mul(wetShare));
+      return { ...state, qx, ...(moved.qy && { qy }) };
+    };
+
+  const stabilityRates = (fields: State, time: Tensor): Step['rates'] => {
+    const column = columnOf(material, fields);
+    const filling = sources
+      .supply(time)
+      .rise.mul(constants.gravity)
+      .mul(inverseSpacing.square())
+      .pow(1 / 3);
+    const diffusivity = (closures.diffusivity?.(column, speedOf(column, fields)) ?? scalar(0)).add(
+      settings.viscosity ?? 0,
+    );
+    const imposed = domainFor(column, fields)
+      .edges(column, fields.bed, time, {})
+      .filter((at) => at.boundary.name && at.outside !== at.inside);
+    return {
+      cells: fastestWave(column, constants)
+        .add(diffusivity.mul(inverseSpacing.mul(2)))
+        .mul(inverseSpacing)
+        .add(filling),
+      edges: imposed.map(({ outside, boundary: { edge } }) =>
+        edge.toCells(fastestWave(outside, constants).mul(edge.inside(inverseSpacing))),
+      ),
+      others: [],
+    };
+  };
+
+  const step: System['step'] = (state, time, phase) => ({
+    rates: stabilityRates(whole(state), time),
+    advance(dt) {
+      const parts = {
+        tendency: (now: State, stage: Tensor) =>
+          tendency(now, phase === 'run' ? time.add(stage) : time),
+        relax: relaxFrom(speedOf(columnOf(material, whole(state)), whole(state))),
+      };
+      const moved = (limiter ? stoppingHeun : semiImplicitEuler)(parts, state, dt);
+      const { bed, ...changed } =
+        closures.exchange?.(whole(moved), columnOf(material, whole(moved)), dt, plain) ?? {};
+      if (!bed) return { ...moved, ...changed };
+      // A bed that is held gives and takes grains, but no volume.
+      return phase === 'run'
+        ? { ...moved, ...changed, ...terrainOf(bed) }
+        : { ...moved, ...changed, volume: moved.volume };
+    },
+  });
+
+  const ledger = (
+    name: string,
+    amount: (fields: State) => Tensor,
+    inBed: Tensor | undefined,
+  ): Ledger => {
+    const open = boundaries.flatMap((boundary) => boundary.name ?? []);
+    return {
+      unit: mesh.dimension === 1 && !mesh.width ? 'm2' : 'm3',
+      stored: (fields) =>
+        amount(fields)
+          .add(inBed?.mul(fields.bed) ?? 0)
+          .mul(plain.area)
+          .sum(),
+      gains: {
+        ...zip(
+          open.map((each) => `boundaries.${each}`),
+          open.map(gainOf(name)),
+        ),
+        ...(name === 'mixture' && sources.gains),
+      },
+    };
+  };
+
+  const local = localSettings(material, 'material');
+  const columnAt = (fields: State): Column => columnOf(local.from(fields), fields);
+  const quantities = mixtureQuantities(mesh, columnAt, closures.readings);
+  return {
+    initial: onCells({
+      ...initialState(settings, material, firstTerrain, context),
+      ...(bedFraction && firstTerrain),
+    }),
+    fixed: {
+      ...(!bedFraction && firstTerrain),
+      ...local.fixed,
+      ...closures.fixed,
+      ...(mesh.width && { width: compact(mesh.width) }),
+    },
+    slow: Object.keys(firstTerrain),
+    positive: 'volume',
+    isClosed: boundaries.every(({ condition }) => !condition),
+    acceleration: scalar(1),
+    cfl: scheme.cfl,
+    step,
+    sectionWeight: (fields) =>
+      dischargeOf(fields).norm().add(fields.volume.mul(CREEPING_SPEED)).add(TINY),
+    quantities,
+    columns: Object.keys(quantities).filter((name) => name !== 'discharge'),
+    ledgers: {
+      mixture: ledger('mixture', ({ volume }) => volume, bedFraction && scalar(1)),
+      ...mapValues(material.classes, ({ name }, key) =>
+        ledger(key, (fields) => fields[name], bedFraction),
+      ),
+    },
+  };
+}
+
+function initialState(
+  { initial }: MixtureSettings,
+  material: Material,
+  { bed, stretch = scalar(1) }: State,
+  { mesh, error }: ModelContext,
+): State {
+  if (Array.isArray(initial.velocity) && mesh.dimension === 1)
+    throw error(['initial', 'velocity'], 'a 1D case takes one value, not a pair');
+  const velocity = Array.isArray(initial.velocity)
+    ? new Vector(...initial.velocity)
+    : new Vector(initial.velocity ?? 0, 0);
+  const thickness =
+    initial.thickness ?? (initial.depth ?? initial.level!.sub(bed).maximum(0)).mul(stretch);
+  const volume = thickness.mul(stretch);
+  const classes = Object.values(material.classes);
+  const fractions = classes.map(({ share }) => share.mul(initial.solidFraction));
+  const momentum = velocity.mul(volume.mul(heavinessOf(material, fractions)));
+  return {
+    volume,
+    qx: momentum.x,
+    ...(mesh.dimension === 2 && { qy: momentum.y }),
+    ...zip(
+      classes.map(({ name }) => name),
+      fractions.map((fraction) => fraction.mul(volume)),
+    ),
+  };
+}
