@@ -81,7 +81,40 @@ export const damBreak = {
   controls: { 'friction.n': {} },
 };
 
+const heap = `max(0, 0.4 - 0.07 * (${x} - 2.7)^2)`;
+const hillside = {
+  mesh: line,
+  bed: `${DATUM} + 3 * exp(-${x} / 6) + 0.02 * sin(2 * ${x})`,
+  boundaries: { right: 'open' },
+  time: { end: 1.4 },
+  observations: { depth: gauges('depth', 0.1, 1.4) },
+};
+
 export const CASES = {
+  mud: {
+    ...hillside,
+    friction: { law: 'herschel-bulkley', yieldStress: 90, consistency: 20, flowIndex: 0.4, density: 1500 },
+    initial: { depth: heap },
+    controls: { 'friction.yieldStress': {}, 'friction.flowIndex': {} },
+  },
+  'a debris flow': {
+    ...hillside,
+    model: 'debris-flow',
+    slopeCorrection: true,
+    friction: { angle: 30, n: 0.02 },
+    porePressure: { dilatancy: {} },
+    initial: { thickness: heap, solidFraction: 0.58 },
+    controls: { 'friction.angle': {}, 'porePressure.dilatancy.permeability': {} },
+  },
+  'steep terrain': {
+    ...hillside,
+    model: 'steep-terrain',
+    viscosity: 0.05,
+    friction: { drag: 0.04 },
+    sediment: { diameter: 0.005, erodibility: 0.01, settlingVelocity: 0.2 },
+    initial: { thickness: heap },
+    controls: { 'friction.drag': {}, 'sediment.erodibility': {} },
+  },
   ...Object.fromEntries(SCHEME_NAMES.map((scheme) => [`${scheme} in 1D`, island(scheme, line)])),
   'hllc on a grid': island('hllc', plane),
   'hllc on triangles and quadrilaterals': island('hllc', patchwork),
@@ -133,5 +166,17 @@ export const SLOW_CASES = {
       ];
     }),
   ),
+  'a lagging bedload over rock, with slopes and slumping': {
+    ...damBreak,
+    scheme: 'aroe',
+    sediment: {
+      diameter: 0.001,
+      thickness: 0.003,
+      slumping: { angle: 3 },
+      bedload: { law: 'nielsen', slopeEffect: {}, movingLayer: { erosion: 0.1, deposition: 0.02 } },
+    },
+    observations: { bed: gauges('bed', DATUM - 0.05, 1.6) },
+    controls: { 'sediment.bedload.movingLayer.erosion': {}, 'sediment.thickness': {} },
+  },
   'a grid of many workgroups': island('hllc', { ...plane, cells: [40, 16] }),
 };

@@ -4,6 +4,7 @@
 version: 1
 title: USGS debris-flow flume
 model: debris-flow
+scheme: muscl
 slopeCorrection: true
 # x is horizontal, from the gate. The bed falls at 31 degrees for 78 m, to x = 66.859, and then
 # eases to 2.5 degrees along an arc of radius 10 m. The flow is taken to stay 2 m wide on the pad.
