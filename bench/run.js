@@ -13,6 +13,7 @@ const script = (name) => () => {
 
 const sections = { speed, threads, size, memory, start };
 if (existsSync(pathOf('gpu.js'))) sections.gpu = script('gpu.js');
+sections.sediment = script('sediment.js');
 const usual = Object.keys(sections);
 sections.tables = script('tables.js');
 

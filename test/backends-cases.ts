@@ -93,7 +93,13 @@ const hillside = {
 export const CASES = {
   mud: {
     ...hillside,
-    friction: { law: 'herschel-bulkley', yieldStress: 90, consistency: 20, flowIndex: 0.4, density: 1500 },
+    friction: {
+      law: 'herschel-bulkley',
+      yieldStress: 90,
+      consistency: 20,
+      flowIndex: 0.4,
+      density: 1500,
+    },
     initial: { depth: heap },
     controls: { 'friction.yieldStress': {}, 'friction.flowIndex': {} },
   },

@@ -5,7 +5,16 @@ import { tensor } from '../src/tensor/tensor.js';
 import { G, noise, orderOf } from './exact.js';
 import { largest, mean, relativeError } from './helpers.js';
 import { triangles } from './meshes.js';
-import { block, channel, expectClosedLedgers, expectExactGradient, options, records, simulate, twinError } from './sediment-helpers.js';
+import {
+  block,
+  channel,
+  expectClosedLedgers,
+  expectExactGradient,
+  options,
+  records,
+  simulate,
+  twinError,
+} from './sediment-helpers.js';
 import { evenly } from './twin.js';
 
 const short = { ...channel, mesh: { x: [0, 10], cells: 10 } };
@@ -26,7 +35,11 @@ describe('in uniform flow', () => {
     [{ law: 'engelund-hansen' }, 0.05 * chezy ** 2 * SHIELDS ** 2.5],
     [{ law: 'wong-parker', slopeEffect: { along: 50 } }, 1.05 * 3.97 * (SHIELDS - 0.0495) ** 1.5],
   ])('%o carries its published load', async (bedload, einstein) => {
-    const { final } = await simulate({ ...short, time: { end: 0.01 }, sediment: { diameter: '1 mm', bedload } });
+    const { final } = await simulate({
+      ...short,
+      time: { end: 0.01 },
+      sediment: { diameter: '1 mm', bedload },
+    });
     expect(relativeError(final.bedload[5], 2650 * einstein * SCALE)).toBeLessThan(1e-4);
   });
 
@@ -42,15 +55,22 @@ describe('in uniform flow', () => {
     });
     expect(relativeError(final.movingLayer[95], 4.3858e-3)).toBeLessThan(1e-4);
     const exact = (x) => 2650 * 1.27531e-3 * (1 - Math.exp(-x / 0.0762));
-    for (const cell of [7, 15, 30]) expect(relativeError(final.bedload[cell], exact(final.x[cell]))).toBeLessThan(0.01);
+    for (const cell of [7, 15, 30])
+      expect(relativeError(final.bedload[cell], exact(final.x[cell]))).toBeLessThan(0.01);
   });
 
   test("grains settle at Soulsby's speed unless the case gives one", async () => {
     const settling = 1e-3 * (Math.sqrt(10.36 ** 2 + 1.049 * SIZE ** 3) - 10.36);
     const erosion = { law: 'van-rijn-pickup' };
     const pickUp = 3.3e-4 * 2650 * (SCALE / 1e-3) * SIZE ** 0.3 * (SHIELDS / 0.047 - 1) ** 1.5;
-    const { final } = await simulate({ ...short, sediment: { diameter: '1 mm', suspended: { erosion } }, time: 'steady' });
-    expect(relativeError(final.suspendedLoad[5], (DEPTH * SPEED * pickUp) / settling)).toBeLessThan(1e-4);
+    const { final } = await simulate({
+      ...short,
+      sediment: { diameter: '1 mm', suspended: { erosion } },
+      time: 'steady',
+    });
+    expect(relativeError(final.suspendedLoad[5], (DEPTH * SPEED * pickUp) / settling)).toBeLessThan(
+      1e-4,
+    );
   });
 });
 
@@ -67,9 +87,12 @@ describe('the coupled Roe solver', () => {
     expect(1 - means([1, 1], [2, 0])[1]).toBeCloseTo(7 / 8, 13);
     const random = noise(3);
     for (let i = 0; i < 100; i++) {
-      const [h, g, u] = [0, 1, 2].map((k) => [0, 1].map(() => (k < 2 ? Math.exp(random() / 2 - 4 * k) : random())));
+      const [h, g, u] = [0, 1, 2].map((k) =>
+        [0, 1].map(() => (k < 2 ? Math.exp(random() / 2 - 4 * k) : random())),
+      );
       const [speed, weight] = means(h, u);
-      const split = (g[0] + weight * (g[1] - g[0])) * (u[1] ** 3 - u[0] ** 3) + speed ** 3 * (g[1] - g[0]);
+      const split =
+        (g[0] + weight * (g[1] - g[0])) * (u[1] ** 3 - u[0] ** 3) + speed ** 3 * (g[1] - g[0]);
       expect(Math.abs(split - (g[1] * u[1] ** 3 - g[0] * u[0] ** 3))).toBeLessThan(1e-14);
     }
   });
@@ -84,7 +107,9 @@ describe('the coupled Roe solver', () => {
       time: { end: 3 },
     });
     const [one, other] = [await simulate(hump(1)), await simulate(hump(-1))];
-    expect(largest(one.final.bed.map((bed, i) => bed - other.final.bed[49 - i]))).toBeLessThan(1e-10);
+    expect(largest(one.final.bed.map((bed, i) => bed - other.final.bed[49 - i]))).toBeLessThan(
+      1e-10,
+    );
   });
 });
 
@@ -101,19 +126,24 @@ test.each([
       mesh: { x: [0, 4], cells },
       bed: `1 - (${speed})^2 / (2 * ${G}) - 1 / ${speed}`,
       initial: { depth: `1 / ${speed}`, discharge: 1 },
-      boundaries: { left: { discharge: 1, bedload: coefficient * 2650 }, right: { depth: 5 ** (-1 / 3) } },
+      boundaries: {
+        left: { discharge: 1, bedload: coefficient * 2650 },
+        right: { depth: 5 ** (-1 / 3) },
+      },
       sediment: { porosity: 0, bedload: { law: 'grass', coefficient } },
       time: { end },
     });
     errors.push(mean(final.bed.map((bed, i) => Math.abs(bed - exact(final.x[i])))));
   }
-  console.log(scheme, errors, orderOf(errors));
   expect(orderOf(errors)).toBeGreaterThan(order);
 });
 
 test('a dune moves at the same speed on a grid and on triangles', async () => {
   const celerity = (3 * 0.001) / (0.6 * 10 * (1 - 1 / (G * 10)));
-  for (const mesh of [{ x: [0, 1000], y: [0, 40], cells: [100, 3] }, triangles([1000, 40], [80, 3])]) {
+  for (const mesh of [
+    { x: [0, 1000], y: [0, 40], cells: [100, 3] },
+    triangles([1000, 40], [80, 3]),
+  ]) {
     const { final } = await simulate({
       mesh,
       bed: '0.01 * exp(-((x - 400) / 60)^2)',
@@ -123,7 +153,6 @@ test('a dune moves at the same speed on a grid and on triangles', async () => {
       time: { end: 1e5 },
     });
     const centre = mean(final.bed.map((bed, i) => bed * final.x[i])) / mean(final.bed);
-    console.log('dune', (centre - 400) / (celerity * 1e5));
     expect(relativeError(centre - 400, celerity * 1e5)).toBeLessThan(0.03);
   }
 });
@@ -136,32 +165,43 @@ describe('sand on rock', () => {
     const gaps = [];
     for (const erosion of [0.03, 0.3, 1]) {
       const { final, summary } = await simulate(block(layer(erosion)));
-      expect(Math.min(...final.bed.map((bed, i) => bed + 0.001 * final.x[i]))).toBeGreaterThan(-1e-15);
+      expect(Math.min(...final.bed.map((bed, i) => bed + 0.001 * final.x[i]))).toBeGreaterThan(
+        -1e-15,
+      );
       expectClosedLedgers(summary);
       gaps.push(mean(final.bed.map((bed, i) => Math.abs(bed - atCapacity.final.bed[i]))));
     }
-    console.log(gaps);
     expect(gaps).toEqual(gaps.toSorted((a, b) => b - a));
   });
 
-  test.each(['hllc', 'muscl', 'aroe'])('a dam break under %s strips a thin layer smoothly, at the usual step', async (scheme) => {
-    const water = {
-      scheme,
-      mesh: { x: [0, 10], cells: 100 },
-      friction: { law: 'manning', n: 0.02 },
-      initial: { level: 'x < 4 ? 0.5 : 0' },
-      boundaries: { right: 'open' },
-      time: { end: 4 },
-    };
-    const sediment = { diameter: '1 mm', thickness: '1 mm', bedload: { law: 'meyer-peter-mueller' } };
-    const [clear, { final, summary }] = [await simulate(water), await simulate({ ...water, sediment })];
-    expect(Math.min(...final.bed)).toBeGreaterThanOrEqual(-0.001 - 1e-18);
-    expect(Math.min(...final.cover)).toBeLessThan(3e-4);
-    const rises = final.bed.slice(1).map((bed, i) => bed - final.bed[i]);
-    expect(rises.filter((rise, i) => rise * rises[i + 1] < -1e-12).length).toBeLessThan(5);
-    expect(summary.steps / clear.summary.steps).toBeLessThan(1.1);
-    expectClosedLedgers(summary);
-  });
+  test.each(['hllc', 'muscl', 'aroe'])(
+    'a dam break under %s strips a thin layer smoothly, at the usual step',
+    async (scheme) => {
+      const water = {
+        scheme,
+        mesh: { x: [0, 10], cells: 100 },
+        friction: { law: 'manning', n: 0.02 },
+        initial: { level: 'x < 4 ? 0.5 : 0' },
+        boundaries: { right: 'open' },
+        time: { end: 4 },
+      };
+      const sediment = {
+        diameter: '1 mm',
+        thickness: '1 mm',
+        bedload: { law: 'meyer-peter-mueller' },
+      };
+      const [clear, { final, summary }] = [
+        await simulate(water),
+        await simulate({ ...water, sediment }),
+      ];
+      expect(Math.min(...final.bed)).toBeGreaterThanOrEqual(-0.001 - 1e-18);
+      expect(Math.min(...final.cover)).toBeLessThan(3e-4);
+      const rises = final.bed.slice(1).map((bed, i) => bed - final.bed[i]);
+      expect(rises.filter((rise, i) => rise * rises[i + 1] < -1e-12).length).toBeLessThan(5);
+      expect(summary.steps / clear.summary.steps).toBeLessThan(1.1);
+      expectClosedLedgers(summary);
+    },
+  );
 
   const survey = { bed: records('bed', 0.002, { x: evenly(18, 50, 33) }) };
 
@@ -172,25 +212,41 @@ describe('sand on rock', () => {
     };
     const path = 'sediment.bedload.movingLayer';
     const unknowns = { [`${path}.erosion`]: [0.03, 0.3], [`${path}.deposition`]: [0.003, 0.0003] };
-    const error = await twinError(block(layer(0.03), { time: { end: 60, spinUp: 100 } }), observations, unknowns);
-    console.log('twin', error);
+    const error = await twinError(
+      block(layer(0.03), { time: { end: 60, spinUp: 100 } }),
+      observations,
+      unknowns,
+    );
     expect(error).toBeLessThan(0.05);
   });
 
   test('at capacity on a deep bed, neither constant can be determined', async () => {
-    const description = block(layer(0.3, 'capacity'), { scheme: 'hllc', time: { end: 5 }, observations: survey });
+    const description = block(layer(0.3, 'capacity'), {
+      scheme: 'hllc',
+      time: { end: 5 },
+      observations: survey,
+    });
     const paths = ['erosion', 'deposition'].map((key) => `sediment.bedload.movingLayer.${key}`);
     const { summary } = await calibrate(
       { ...description, controls: Object.fromEntries(paths.map((path) => [path, {}])) },
       { ...options, set: { 'sediment.thickness': 5 } },
     );
-    for (const path of paths) expect(summary.controls[path].gradient).toBe(0);
+    for (const path of paths)
+      expect(summary.controls[path]).toMatchObject({
+        gradient: expect.closeTo(0, 14),
+        identifiable: false,
+      });
   });
 });
 
 describe('slopes and bends', () => {
   test('a dry bank slumps to its angle of repose, and a cliff of rock stays', async () => {
-    const bank = { mesh: { x: [-2, 2], cells: 40 }, bed: 'x < 0', initial: { depth: 0 }, time: { end: 500 } };
+    const bank = {
+      mesh: { x: [-2, 2], cells: 40 },
+      bed: 'x < 0',
+      initial: { depth: 0 },
+      time: { end: 500 },
+    };
     const slumping = { angle: 30, width: 0 };
     const { final, summary } = await simulate({ ...bank, sediment: { slumping } });
     const exact = (x) => Math.min(Math.max(0.5 - x * Math.tan(Math.PI / 6), 0), 1);
@@ -208,8 +264,20 @@ describe('slopes and bends', () => {
         sediment: { diameter: '1 mm', bedload: { law: 'meyer-peter-mueller', ...bedload } },
         time: { end: 1e-6 },
         outputs: {
-          along: { quantity: 'bedload', section: [[9.95, 0], [10.05, 0]] },
-          outward: { quantity: 'bedload', section: [[10, 0.05], [10, -0.05]] },
+          along: {
+            quantity: 'bedload',
+            section: [
+              [9.95, 0],
+              [10.05, 0],
+            ],
+          },
+          outward: {
+            quantity: 'bedload',
+            section: [
+              [10, 0.05],
+              [10, -0.05],
+            ],
+          },
         },
         ...description,
       });
@@ -217,7 +285,10 @@ describe('slopes and bends', () => {
     };
     const shields = 0.02 ** 2 / (1.65e-3 * 0.5 ** (1 / 3));
     const sloping = { bed: '0.1 * x', initial: { depth: 0.5, velocity: [0, 1] } };
-    expect(await deflection(sloping, { slopeEffect: {} })).toBeCloseTo(-0.118 / Math.sqrt(shields), 4);
+    expect(await deflection(sloping, { slopeEffect: {} })).toBeCloseTo(
+      -0.118 / Math.sqrt(shields),
+      4,
+    );
     const turning = { initial: { depth: 0.5, velocity: ['-y / 10', 'x / 10'] } };
     expect(await deflection(turning, { secondaryFlow: 7 })).toBeCloseTo((-7 * 0.5) / 10, 2);
   });
@@ -236,12 +307,25 @@ test('the gradient is exact with every process at once, over rock and dry ground
       thickness: 0.004,
       slumping: { angle: 20 },
       suspended: { erosion: { law: 'van-rijn-pickup' } },
-      bedload: { law: 'nielsen', slopeEffect: {}, secondaryFlow: 7, movingLayer: { erosion: 0.1, deposition: 0.02 } },
+      bedload: {
+        law: 'nielsen',
+        slopeEffect: {},
+        secondaryFlow: 7,
+        movingLayer: { erosion: 0.1, deposition: 0.02 },
+      },
     },
     time: { end: 1.5 },
     observations: {
       bed: records('bed', 0.01, { x: evenly(1, 5, 9), y: evenly(0.4, 1.7, 9) }),
-      load: { quantity: 'totalLoad', section: [[3, 2], [3, 0]], time: 1, value: 1 },
+      load: {
+        quantity: 'totalLoad',
+        section: [
+          [3, 2],
+          [3, 0],
+        ],
+        time: 1,
+        value: 1,
+      },
     },
   };
   await expectExactGradient(description, [
@@ -268,14 +352,32 @@ describe("a program's own laws", () => {
   test('give the cost and the gradient of the built-in laws that they restate', async () => {
     const gradientOf = async (friction, bedload, paths) => {
       const controls = Object.fromEntries(paths.map((path) => [path, {}]));
-      const study = await Study.open({ ...hump, friction, sediment: { diameter: '1 mm', bedload }, controls }, options);
+      const study = await Study.open(
+        { ...hump, friction, sediment: { diameter: '1 mm', bedload }, controls },
+        options,
+      );
       const { cost, gradient } = await study.gradient();
       return [cost, ...paths.map((path) => gradient[path][0])];
     };
-    const builtIn = await gradientOf(channel.friction, { law: 'meyer-peter-mueller' }, ['friction.n', 'sediment.bedload.coefficient']);
+    const builtIn = await gradientOf(channel.friction, { law: 'meyer-peter-mueller' }, [
+      'friction.n',
+      'sediment.bedload.coefficient',
+    ]);
     const own = await gradientOf(
-      { law: 'custom', constants: { n: 0.02 }, formula: ({ depth, gravity }, { n }) => n.square().mul(gravity).div(depth.pow(1 / 3)) },
-      { law: 'custom', constants: { a: 8 }, formula: ({ shields, scale }, { a }) => shields.sub(0.047).pow(1.5).mul(scale).mul(a) },
+      {
+        law: 'custom',
+        constants: { n: 0.02 },
+        formula: ({ depth, gravity }, { n }) =>
+          n
+            .square()
+            .mul(gravity)
+            .div(depth.pow(1 / 3)),
+      },
+      {
+        law: 'custom',
+        constants: { a: 8 },
+        formula: ({ shields, scale }, { a }) => shields.sub(0.047).pow(1.5).mul(scale).mul(a),
+      },
       ['friction.constants.n', 'sediment.bedload.constants.a'],
     );
     own.forEach((value, i) => expect(relativeError(value, builtIn[i])).toBeLessThan(1e-9));
@@ -283,7 +385,12 @@ describe("a program's own laws", () => {
 
   test('may depend on the speed', async () => {
     const friction = { law: 'custom', formula: ({ speed }) => speed.pow(-0.5).mul(0.005) };
-    const { final } = await simulate({ ...short, friction, boundaries: { left: { discharge: 5 }, right: { normalDepth: { slope: 0.001 } } }, time: 'steady' });
+    const { final } = await simulate({
+      ...short,
+      friction,
+      boundaries: { left: { discharge: 5 }, right: { normalDepth: { slope: 0.001 } } },
+      time: 'steady',
+    });
     expect(relativeError(0.005 * final.u[5] ** 1.5, G * final.depth[5] * 0.001)).toBeLessThan(1e-3);
   });
 

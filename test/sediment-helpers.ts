@@ -65,7 +65,9 @@ export async function twinError(description, observations, unknowns) {
     { ...description, observations: noisy, controls, optimiser: { tolerance: 1e-4 } },
     { ...options, set: set(1) },
   );
-  return Math.max(...entries.map(([path, [truth]]) => relativeError(summary.controls[path].value, truth)));
+  return Math.max(
+    ...entries.map(([path, [truth]]) => relativeError(summary.controls[path].value, truth)),
+  );
 }
 
 export const records = (quantity, sigma, columns, value = 0) => ({

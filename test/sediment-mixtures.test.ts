@@ -2,18 +2,34 @@ import { describe, expect, test } from 'vitest';
 import { G } from './exact.js';
 import { largest, mean, relativeError } from './helpers.js';
 import { triangles } from './meshes.js';
-import { expectClosedLedgers, expectExactGradient, records, simulate, twinError } from './sediment-helpers.js';
+import {
+  expectClosedLedgers,
+  expectExactGradient,
+  records,
+  simulate,
+  twinError,
+} from './sediment-helpers.js';
 import { evenly } from './twin.js';
 
 const frontOf = ({ x, depth }, least) => x[depth.findLastIndex((value) => value > least)];
 
 describe('mud', () => {
-  const friction = { law: 'herschel-bulkley', yieldStress: 30, consistency: 20, flowIndex: 0.4, density: 1500 };
+  const friction = {
+    law: 'herschel-bulkley',
+    yieldStress: 30,
+    consistency: 20,
+    flowIndex: 0.4,
+    density: 1500,
+  };
 
   /** The mean speed, by integrating the shear rate twice over the depth. */
   function sheetSpeed({ yieldStress, consistency, flowIndex, density }, depth, slope) {
-    const heights = evenly(0, 1, 20001).map((share) => depth * (share + 0.5 / 20000)).slice(0, -1);
-    const shear = (z) => (Math.max(density * G * slope * (depth - z) - yieldStress, 0) / consistency) ** (1 / flowIndex);
+    const heights = evenly(0, 1, 20001)
+      .map((share) => depth * (share + 0.5 / 20000))
+      .slice(0, -1);
+    const shear = (z) =>
+      (Math.max(density * G * slope * (depth - z) - yieldStress, 0) / consistency) **
+      (1 / flowIndex);
     return mean(heights.map((z) => shear(z) * (depth - z)));
   }
 
@@ -31,38 +47,64 @@ describe('mud', () => {
       boundaries: { left: 'open', right: 'open' },
       time: { end: 20 },
     });
-    console.log(final.u[60], sheetSpeed(law, 0.05, 0.1));
     expect(relativeError(final.u[60], sheetSpeed(law, 0.05, 0.1))).toBeLessThan(1e-6);
   });
 
   const slump = { mesh: { x: [0, 4], cells: 80 }, friction, initial: { depth: 'x < 1 ? 0.1 : 0' } };
 
-  test.each(['hllc', 'muscl'])('under %s a heap that the yield stress can bear never moves', async (scheme) => {
-    const heap = '0.9 * sqrt(max(0, 2 * 30 / (1500 * 9.81) * (2 - x)))';
-    const { final } = await simulate({ ...slump, scheme, initial: { depth: heap }, time: { end: 20 } });
-    const first = (x) => 0.9 * Math.sqrt(Math.max(0, (60 / (1500 * G)) * (2 - x)));
-    expect(largest(final.depth.map((depth, i) => depth - first(final.x[i])))).toBeLessThan(1e-15);
-    expect(largest(final.u)).toBe(0);
-  });
+  test.each(['hllc', 'muscl'])(
+    'under %s a heap that the yield stress can bear never moves',
+    async (scheme) => {
+      const heap = '0.9 * sqrt(max(0, 2 * 30 / (1500 * 9.81) * (2 - x)))';
+      const { final } = await simulate({
+        ...slump,
+        scheme,
+        initial: { depth: heap },
+        time: { end: 20 },
+      });
+      const first = (x) => 0.9 * Math.sqrt(Math.max(0, (60 / (1500 * G)) * (2 - x)));
+      expect(largest(final.depth.map((depth, i) => depth - first(final.x[i])))).toBeLessThan(1e-15);
+      expect(largest(final.u)).toBe(0);
+    },
+  );
 
   test('a slow slump ends at the length at which the yield stress holds it', async () => {
-    const { final, summary } = await simulate({ ...slump, friction: { ...friction, flowIndex: 1, yieldStress: 60 }, time: { end: 300 } });
+    const { final, summary } = await simulate({
+      ...slump,
+      friction: { ...friction, flowIndex: 1, yieldStress: 60 },
+      time: { end: 300 },
+    });
     // All of it yields, so h² = 2 τ (L - x) / ρg, which holds 0.1 m².
     const length = Math.cbrt((9 * 0.1 ** 2 * 1500 * G) / (8 * 60));
-    console.log('slump', frontOf(final, 1e-3), length);
     expect(Math.abs(frontOf(final, 1e-3) - length)).toBeLessThan(0.05);
     expectClosedLedgers(summary);
   });
 
-  const release = { ...slump, mesh: { x: [0, 4], cells: 40 }, bed: '-0.05 * x', initial: { depth: 'x < 1 ? 0.2 - 0.01 * x : 0' }, time: { end: 4 } };
-  const gauges = Object.fromEntries([0.5, 1.5, 2].map((at) => [at, { ...records('depth', 0.001, { time: evenly(0.2, 4, 20) }), at }]));
+  const release = {
+    ...slump,
+    mesh: { x: [0, 4], cells: 40 },
+    bed: '-0.05 * x',
+    initial: { depth: 'x < 1 ? 0.2 - 0.01 * x : 0' },
+    time: { end: 4 },
+  };
+  const gauges = Object.fromEntries(
+    [0.5, 1.5, 2].map((at) => [
+      at,
+      { ...records('depth', 0.001, { time: evenly(0.2, 4, 20) }), at },
+    ]),
+  );
 
   test('its gradient is exact', () =>
-    expectExactGradient({ ...release, observations: gauges }, ['yieldStress', 'consistency', 'flowIndex'].map((key) => `friction.${key}`)));
+    expectExactGradient(
+      { ...release, observations: gauges },
+      ['yieldStress', 'consistency', 'flowIndex'].map((key) => `friction.${key}`),
+    ));
 
   test('its constants return from noisy depths', async () => {
-    const error = await twinError(release, gauges, { 'friction.yieldStress': [30, 10], 'friction.consistency': [20, 50] });
-    console.log('mud twin', error);
+    const error = await twinError(release, gauges, {
+      'friction.yieldStress': [30, 10],
+      'friction.consistency': [20, 50],
+    });
     expect(error).toBeLessThan(0.1);
   });
 });
@@ -89,13 +131,19 @@ describe('debris flow', () => {
       initial: { depth: 10, velocity: 30, solidFraction: '0.55 + 0.05 * floor(x)' },
       time: { end: 1e-12 },
     });
-    [0.764526, 0, -0.764526].forEach((excess, i) => expect(final.porePressure[i] / (1000 * G * 10) - 1).toBeCloseTo(excess, 6));
+    [0.764526, 0, -0.764526].forEach((excess, i) =>
+      expect(final.porePressure[i] / (1000 * G * 10) - 1).toBeCloseTo(excess, 6),
+    );
   });
 
   test('without dilatancy it is a dam break in an accelerating frame', async () => {
-    const { final } = await simulate(testA({ equilibriumFraction: 0.55 }, { scheme: 'muscl', mesh: { x: [0, 800], cells: 400 }, time: { end: 10 } }));
+    const { final } = await simulate(
+      testA(
+        { equilibriumFraction: 0.55 },
+        { scheme: 'muscl', mesh: { x: [0, 800], cells: 400 }, time: { end: 10 } },
+      ),
+    );
     const gate = final.x.indexOf(305);
-    console.log('gate', final.depth[gate], final.u[gate], frontOf(final, 1e-3));
     expect(relativeError(final.depth[gate], 13.639)).toBeLessThan(0.01);
     expect(relativeError(final.u[gate], 11.674)).toBeLessThan(0.01);
     expect(frontOf(final, 1e-3)).toBeLessThan(654);
@@ -114,7 +162,13 @@ describe('debris flow', () => {
 
   test('segregation conserves each class, and sees viscosity only over permeability', async () => {
     const grains = { sand: { density: 2518, share: 2 }, ore: { density: 4000, share: 'x / 300' } };
-    const scaled = (factor) => simulate(testA({ equilibriumFraction: 0.6, permeability: 1e-8 * factor }, { grains, fluid: { viscosity: 1e-3 * factor } }));
+    const scaled = (factor) =>
+      simulate(
+        testA(
+          { equilibriumFraction: 0.6, permeability: 1e-8 * factor },
+          { grains, fluid: { viscosity: 1e-3 * factor } },
+        ),
+      );
     const [{ final, summary }, other] = [await scaled(1), await scaled(4)];
     expect(Object.keys(summary.ledger)).toEqual(['mixture', 'grains.sand', 'grains.ore']);
     expectClosedLedgers(summary);
@@ -131,7 +185,6 @@ describe('debris flow', () => {
       initial: { depth: 'x < 5 ? 1 : 1 / sqrt(1 + 1.518 * 0.5)', solidFraction: 'x < 5 ? 0 : 0.5' },
       time: { end: 1 },
     });
-    console.log('contact', largest(final.u), final.depth[30], final.depth[70]);
     expect(Math.abs(final.depth[30] - 1)).toBeLessThan(0.01);
     expect(Math.abs(final.u[30])).toBeLessThan(0.03);
   });
@@ -169,7 +222,12 @@ describe('debris flow', () => {
     initial: { thickness: 'max(0, 0.8 - 0.2 * (x - 2.4)^2)', solidFraction: 0.58 },
     time: { end: 6 },
   };
-  const gauges = Object.fromEntries([7, 13, 19].map((at) => [at, { ...records('thickness', 0.002, { time: evenly(0.3, 6, 30) }), at }]));
+  const gauges = Object.fromEntries(
+    [7, 13, 19].map((at) => [
+      at,
+      { ...records('thickness', 0.002, { time: evenly(0.3, 6, 30) }), at },
+    ]),
+  );
 
   test('a sheet on a steep plane gathers speed as a block does', async () => {
     const { final } = await simulate({
@@ -199,8 +257,11 @@ describe('debris flow', () => {
   test('its constants return from noisy thicknesses and pore pressures', async () => {
     // Thickness alone lets the angle trade off against the permeability.
     const pressure = { ...records('porePressure', 20, { time: evenly(0.3, 6, 30) }), at: 7 };
-    const error = await twinError(chute, { ...gauges, pressure }, { 'friction.angle': [30, 38], 'porePressure.dilatancy.permeability': [3e-8, 1e-8] });
-    console.log('debris twin', error);
+    const error = await twinError(
+      chute,
+      { ...gauges, pressure },
+      { 'friction.angle': [30, 38], 'porePressure.dilatancy.permeability': [3e-8, 1e-8] },
+    );
     expect(error).toBeLessThan(0.1);
   });
 });
@@ -226,25 +287,42 @@ describe('steep terrain', () => {
       mesh: { x: [0, 100], cells: 20 },
       bed: '-0.04 * x',
       initial: { thickness: 1, velocity: 3 },
-      boundaries: { left: { discharge: 3.12834 * stretch, depth: 1 / stretch, solidFraction: 0.0229486 }, right: 'open' },
+      boundaries: {
+        left: { discharge: 3.12834 * stretch, depth: 1 / stretch, solidFraction: 0.0229486 },
+        right: 'open',
+      },
       time: { end: 1, spinUp: 400 },
     });
-    console.log(final.u[15], final.solidFraction[15], final.thickness[15]);
     expect(relativeError(final.u[15], 3.12834)).toBeLessThan(1e-4);
     expect(relativeError(final.solidFraction[15], 0.0229486)).toBeLessThan(1e-4);
   });
 
   test.each(meshes)('a lake on %s under %s stays at rest', async (_, scheme, mesh) => {
-    const { final } = await simulate({ ...paper, ...rough, scheme, mesh, initial: { level: -1.5 } });
+    const { final } = await simulate({
+      ...paper,
+      ...rough,
+      scheme,
+      mesh,
+      initial: { level: -1.5 },
+    });
     expect(largest(final.speed)).toBeLessThan(1e-12);
   });
 
-  test.each(meshes)('erosion on %s under %s conserves mixture and grains', async (_, scheme, mesh) => {
-    const { final, summary } = await simulate({ ...paper, ...rough, scheme, mesh, initial: { thickness: 'x < 2 ? 0.5 : 0' } });
-    expect(largest(final.solidFraction)).toBeGreaterThan(0.005);
-    expect(largest(final.solidFraction)).toBeLessThanOrEqual(0.65);
-    expectClosedLedgers(summary);
-  });
+  test.each(meshes)(
+    'erosion on %s under %s conserves mixture and grains',
+    async (_, scheme, mesh) => {
+      const { final, summary } = await simulate({
+        ...paper,
+        ...rough,
+        scheme,
+        mesh,
+        initial: { thickness: 'x < 2 ? 0.5 : 0' },
+      });
+      expect(largest(final.solidFraction)).toBeGreaterThan(0.005);
+      expect(largest(final.solidFraction)).toBeLessThanOrEqual(0.65);
+      expectClosedLedgers(summary);
+    },
+  );
 
   const gully = {
     ...paper,
@@ -267,11 +345,19 @@ describe('steep terrain', () => {
   });
 
   test('its gradient is exact', () =>
-    expectExactGradient({ ...gully, observations: survey }, ['friction.drag', 'viscosity', 'sediment.erodibility', 'sediment.settlingVelocity', 'sediment.bedFraction']));
+    expectExactGradient({ ...gully, observations: survey }, [
+      'friction.drag',
+      'viscosity',
+      'sediment.erodibility',
+      'sediment.settlingVelocity',
+      'sediment.bedFraction',
+    ]));
 
   test('its constants return from a noisy survey', async () => {
-    const error = await twinError(gully, survey, { 'sediment.erodibility': [2.5e-3, 8e-4], 'sediment.settlingVelocity': [0.2, 0.5] });
-    console.log('steep twin', error);
+    const error = await twinError(gully, survey, {
+      'sediment.erodibility': [2.5e-3, 8e-4],
+      'sediment.settlingVelocity': [0.2, 0.5],
+    });
     expect(error).toBeLessThan(0.05);
   });
 });
