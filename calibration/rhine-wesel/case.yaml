@@ -25,3 +25,4 @@ observations:
     sigma: 1 cm
 controls:
   friction.n: { as: zones, bounds: [0.005, 0.1] }
+optimiser: { tolerance: 1e-3 } # the steady states fix the cost to about that
