@@ -2,7 +2,15 @@ export type { BackendName } from './backends/index.js';
 export type { CaseData } from './case/schema.js';
 export { ComputationError, InputError } from './errors.js';
 export { init } from './study/examples.js';
-export type { CalibrateOptions, CostInputs, Progress, StudyOptions } from './study/options.js';
+export type {
+  CalibrateOptions,
+  CostInputs,
+  GlobalOptions,
+  Progress,
+  SampleOptions,
+  StudyOptions,
+  TwinOptions,
+} from './study/options.js';
 export type { Result, Summary } from './study/result.js';
 export { type ControlValues, Study, calibrate, check, run, sensitivity } from './study/study.js';
 export { writeResults } from './report/write.js';

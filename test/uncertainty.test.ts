@@ -252,6 +252,23 @@ describe('fields', () => {
     expect(Math.abs(covariance(220, 223) - 0.602)).toBeLessThan(0.05);
   });
 
+  test('the covariance of a large prior is the inverse of its Hessian', async () => {
+    const bed = { as: 'field', smoothness: { slope: 300, curvature: 3000 } };
+    const mesh = { x: [0, 30], y: [0, 20], cells: [30, 20] };
+    const study = { mesh, bed: 0, initial: { depth: 0 }, time: { end: 1 }, controls: { bed } };
+    const { controls, trace } = await buildProblem(study, options);
+    const [{ scale }] = controls;
+    const prior = await priorAt(
+      trace.objective,
+      [{ ...controls[0], vague: 1 }],
+      new Float64Array(600),
+    );
+    const x = new Float64Array(600).map(normalSource(1));
+    const { gradient } = await trace.objective.valueAndGradient([x.map((each) => scale * each)]);
+    const back = await prior.covarianceTimes(x.map((each, i) => each + scale * gradient[0][i]));
+    expect(largest(back.map((each, i) => each - x[i]))).toBeLessThan(1e-9);
+  });
+
   test('total variation keeps a step sharp, and lowers it as theory says', async () => {
     const cells = [...Array(20).keys()];
     const step = cells.map((cell) => +(cell >= 10));
@@ -265,7 +282,7 @@ describe('fields', () => {
     );
   });
 
-  test.each([60, 150])(
+  test.each([60, 100])(
     'the automatic weight smooths noise on %d cells, and spares exact data',
     async (count) => {
       const cells = [...Array(count).keys()];

@@ -83,6 +83,17 @@ const uncertaintySchema = section({
     .describe('Most directions of a field to examine; by default it follows the cost of the fit'),
 });
 
+const assimilationSchema = section({
+  window: amount.describe('The length of each cycle'),
+  until: amount.optional().describe('When the forecast starts; at the last record by default'),
+  state: section({
+    sigma: amount.describe('Size of the error in the depth at the start of a window'),
+    length: amount.describe('Distance over which that error is alike'),
+  })
+    .optional()
+    .describe('Also update the depth in each window'),
+});
+
 export const inversionShape = {
   controls: z
     .record(
@@ -100,6 +111,7 @@ export const inversionShape = {
     .union([z.boolean(), uncertaintySchema])
     .default(true)
     .describe('false leaves out the error bars of a calibration'),
+  assimilation: assimilationSchema.optional().describe('For thalweg assimilate'),
   seed: z.int32().nonnegative().default(1).describe('Of all random numbers'),
 };
 

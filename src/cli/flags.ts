@@ -10,6 +10,11 @@ export interface Flags {
   output?: string;
   maps?: boolean;
   resume?: boolean;
+  global?: boolean;
+  samples?: number;
+  chains?: number;
+  repeats?: number;
+  truth?: Flags['set'];
   json?: boolean;
 }
 
@@ -23,6 +28,11 @@ export function parseCount(text: string): number | 'auto' {
   if (text === 'auto') return text;
   if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Expected a whole number from 1, or auto.');
+}
+
+export function parseWhole(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a whole number.');
 }
 
 /** `kB`, `MB` and `GB` are powers of 1000; `KiB`, `MiB` and `GiB` of 1024. */

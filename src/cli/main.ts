@@ -3,13 +3,16 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { ComputationError, InputError } from '../errors.js';
 import { EXIT } from './exit.js';
-import { type Flags, parseAssignment, parseCount, parseSize } from './flags.js';
+import { type Flags, parseAssignment, parseCount, parseSize, parseWhole } from './flags.js';
 
 const STUDIES = {
   run: 'simulate; with observations, also report the misfit',
   calibrate: 'fit the controls to the observations',
   sensitivity: 'derivative of the cost, or of a chosen output, for every control',
   check: 'validate, summarise, and test the gradient against finite differences',
+  sample: 'calibrate, then draw samples from the posterior',
+  twin: 'fit noisy observations of a known truth, and score the fit',
+  assimilate: 'update the state and the controls window by window, then forecast',
 } as const;
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<
@@ -40,7 +43,23 @@ for (const [name, summary] of Object.entries(STUDIES)) {
   if (name === 'sensitivity') {
     command
       .option('--output <name>', "one of the case's outputs, in place of the cost")
-      .option('--maps', 'also map the sensitivity to the bed and the friction of every cell');
+      .option('--maps', 'also map the sensitivity to the bed and the friction of every cell')
+      .option('--global', 'also Morris and Sobol indices, over the bounds of the controls')
+      .option('--samples <n>', 'with --global: the size of the design (default: 256)', parseWhole);
+  }
+  if (name === 'sample') {
+    command
+      .option('--samples <n>', 'draws in each chain (default: 500)', parseWhole)
+      .option('--chains <n>', 'number of chains (default: 4)', parseWhole);
+  }
+  if (name === 'twin') {
+    command
+      .option(
+        '--truth <path=value>',
+        'a value in which the truth differs from the case; may be repeated',
+        parseAssignment,
+      )
+      .option('--repeats <n>', 'number of fits, each with its own noise (default: 1)', parseWhole);
   }
 }
 

@@ -15,6 +15,9 @@ export class ProgressLine {
     } else if (progress.kind === 'iteration') {
       this.iteration = `iteration ${progress.iteration}  cost ${progress.cost.toPrecision(7)}`;
       this.write(this.iteration, progress.iteration <= 10 || progress.iteration % 10 === 0);
+    } else if (progress.kind === 'task') {
+      this.iteration = `${progress.task} ${Math.round(100 * progress.fraction)} %`;
+      this.write(this.iteration, false);
     } else
       this.write(
         `${this.iteration}  ${progress.pass} ${Math.round(100 * progress.fraction)} %`.trim(),

@@ -2,9 +2,10 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { BackendName } from '../backends/index.js';
 import { parseReplacement } from '../case/document.js';
+import { InputError } from '../errors.js';
 import { makeFolder } from '../io/files.js';
 import type { StudyOptions } from '../study/options.js';
-import type { Summary } from '../study/result.js';
+import type { Result, Summary } from '../study/result.js';
 import { Study } from '../study/study.js';
 import { writeResults } from '../report/write.js';
 import { EXIT } from './exit.js';
@@ -14,18 +15,24 @@ import { formatSummary } from './summary.js';
 
 const JOURNAL = 'resume.journal';
 
+function replacements(assignments: Flags['set'] = []): Record<string, unknown> {
+  return Object.fromEntries(
+    assignments.map(([path, text]) => [path, parseReplacement(path, text)]),
+  );
+}
+
 /** Returns the exit status. */
 export async function runStudy(
   command: Summary['command'],
   file: string,
   flags: Flags,
 ): Promise<number> {
+  if (command === 'sensitivity' && flags.samples !== undefined && !flags.global)
+    throw new InputError('--samples applies only with --global');
   const progress = new ProgressLine();
   const interrupt = new AbortController();
   const options: StudyOptions = {
-    set: Object.fromEntries(
-      flags.set?.map(([path, text]) => [path, parseReplacement(path, text)]) ?? [],
-    ),
+    set: replacements(flags.set),
     data: flags.data,
     backend: flags.backend as BackendName,
     threads: flags.threads === 'auto' ? undefined : flags.threads,
@@ -45,11 +52,17 @@ export async function runStudy(
     interrupt.abort();
   };
   if (command === 'calibrate') process.once('SIGINT', stop).once('SIGTERM', stop);
-  const result = await (
-    command === 'calibrate'
-      ? study.calibrate({ journal, resume: flags.resume, signal: interrupt.signal })
-      : study[command]()
-  ).finally(() => progress.clear());
+  const { resume, samples, chains, repeats } = flags;
+  const actions: Record<typeof command, () => Promise<Result>> = {
+    run: () => study.run(),
+    check: () => study.check(),
+    calibrate: () => study.calibrate({ journal, resume, signal: interrupt.signal }),
+    sensitivity: () => (flags.global ? study.globalSensitivity({ samples }) : study.sensitivity()),
+    sample: () => study.sample({ samples, chains }),
+    twin: () => study.twin({ truth: replacements(flags.truth), repeats }),
+    assimilate: () => study.assimilate(),
+  };
+  const result = await actions[command]().finally(() => progress.clear());
   const files = await writeResults(result, folder);
   if (command === 'calibrate' && result.summary.status === 'converged' && !interrupt.signal.aborted)
     await rm(journal, { force: true });

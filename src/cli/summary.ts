@@ -47,7 +47,19 @@ function controlRows(name: string, control: ControlResult): string[][] {
   return [[name, `${control.unknowns} unknowns, in ${control.file}`, '', '', '', held]];
 }
 
-function verdict({ command, status, optimiser, gradientCheck }: Summary): string {
+function verdict(summary: Summary): string {
+  const { command, status, optimiser, gradientCheck, sampling, twin, assimilation } = summary;
+  if (sampling) {
+    const { chains, samples, rHat, effectiveDraws } = sampling;
+    const outcome = status === 'converged' ? 'have mixed' : 'have not mixed';
+    return `${chains} chains of ${samples} samples ${outcome}: R-hat is at most ${rHat.toPrecision(4)}, with at least ${Math.round(effectiveDraws)} effective draws.`;
+  }
+  if (twin)
+    return `${twin.converged} of ${twin.repeats} twin fits converged. The first is shown, and all are scored.`;
+  if (assimilation) {
+    const { cycles, until } = assimilation;
+    return `${cycles.filter(({ converged }) => converged).length} of ${cycles.length} windows converged. The forecast starts at ${until} s.`;
+  }
   if (optimiser) {
     const outcome = status === 'converged' ? 'Converged' : 'Stopped before converging';
     return `${outcome} after ${optimiser.iterations} iterations of ${optimiser.method}: ${optimiser.reason}.`;
@@ -113,6 +125,38 @@ export function formatSummary(summary: Summary): string {
         format(test.finiteDifference),
         test.relativeError.toExponential(1),
       ]),
+    ),
+    ...table(
+      ['over the bounds', 'Sobol first', '±', 'total', '±', 'Morris mu*', 'sigma'],
+      rowsOf(summary.global?.controls, (each) => [
+        ...[each.first, each.firstError, each.total, each.totalError].map((share) =>
+          share.toFixed(3),
+        ),
+        format(each.muStar),
+        format(each.sigma),
+      ]),
+    ),
+    ...table(
+      ['samples of', 'mean', 'sd', '95 % interval', 'R-hat', 'effective draws'],
+      rowsOf(summary.sampling?.controls, (each) => [
+        format(each.mean),
+        ...errorBar(each),
+        each.rHat.toPrecision(4),
+        each.effectiveDraws.toFixed(0),
+      ]),
+    ),
+    ...table(
+      ['against the truth', 'truth', 'error before', 'RMSE', 'bias', 'intervals that hold it'],
+      rowsOf(summary.twin?.controls, ({ truth, initialRmse, rmse, bias, coverage }) => [
+        ...[truth, initialRmse, rmse, bias].map((value) => format(value)),
+        coverage === null ? '' : `${(100 * coverage).toFixed(1)} %`,
+      ]),
+    ),
+    ...table(
+      ['forecast at', 'count', 'RMSE without assimilation', 'RMSE'],
+      rowsOf(summary.assimilation?.forecast, ({ count, initialRmse, rmse }) =>
+        [count, initialRmse, rmse].map((value) => format(value)),
+      ),
     ),
     ...(summary.uncertainty?.findings.flatMap(({ message }) => ['', message]) ?? []),
   ].join('\n');

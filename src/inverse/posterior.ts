@@ -44,14 +44,14 @@ export interface Posterior {
  * `images` are the prior covariance times each row, if they are known.
  */
 export async function posteriorOf(
-  prior: Prior,
+  prior: Pick<Prior, 'isExact' | 'modes'> & Partial<Prior>,
   rows: readonly Float64Array[],
   images: Float64Array[] = [],
 ): Promise<Posterior> {
   const priorModes = await prior.modes();
   const modes = priorModes.map((mode) => mode.slice());
   for (const row of prior.isExact ? [] : rows.slice(images.length))
-    images.push(await prior.covarianceTimes(row));
+    images.push(await prior.covarianceTimes!(row));
   // Random modes give a poor covariance, so the exact one is kept too, as a list of corrections.
   const corrections: Float64Array[] = [];
   const covarianceTimesRow = (k: number): Float64Array => {

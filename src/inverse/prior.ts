@@ -1,15 +1,20 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
+import { ComputationError } from '../errors.js';
 import type { Tensor } from '../tensor/tensor.js';
+import type { Links } from './basis.js';
 import { Scaling } from './control.js';
 import { jacobianAt } from './jacobian.js';
 import type { Objective } from './objective.js';
 import { dot } from './optimiser.js';
 import { uniformSource } from './random.js';
+import { probe, solverOf } from './sparse.js';
 import { addMultiple, combine, unitVector } from './statistics.js';
 
 /** What is believed of one control before any data. */
 export interface Belief {
   penalties: readonly Tensor[];
+  /** Which of its unknowns are neighbours. */
+  links(): Links;
   /** A standard deviation in the scaled variables, for whatever the penalties leave free. */
   vague: number;
 }
@@ -42,8 +47,9 @@ export async function priorAt(
     const own = partOf(x, k);
     const precision = precisionOf(objective, k, belief, own);
     const isSmall = own.length <= MOST_FACTORED && own.length * x.length <= MOST_STORED;
-    blocks.push(isSmall ? await factored(precision) : iterative(precision, k));
+    blocks.push(isSmall ? await factored(precision) : await sparse(precision, belief, k));
   }
+  let known: Float64Array[] | undefined;
   return {
     isExact: blocks.every(({ isExact }) => isExact),
     async covarianceTimes(vector) {
@@ -53,6 +59,7 @@ export async function priorAt(
       return product;
     },
     async modes() {
+      if (known) return known;
       const all: Float64Array[] = [];
       for (const [k, block] of blocks.entries()) {
         for (const mode of await block.modes()) {
@@ -60,7 +67,7 @@ export async function priorAt(
           all.at(-1)!.set(mode, offsets[k]);
         }
       }
-      return all;
+      return (known = all);
     },
   };
 }
@@ -125,31 +132,38 @@ async function factored({ size, times }: Precision): Promise<Prior> {
   };
 }
 
-function iterative(precision: Precision, seed: number): Prior {
+async function sparse(precision: Precision, belief: Belief, seed: number): Promise<Prior> {
+  const links = belief.penalties.length ? belief.links() : { from: [], to: [] };
+  const solve = solverOf(await probe(precision.size, links, precision.times));
   return {
     isExact: false,
-    covarianceTimes: (vector) => conjugateGradients(precision, vector, 1e-8),
+    covarianceTimes: async (vector) => solve?.(vector) ?? conjugateGradients(precision, vector),
     async modes() {
+      if (!solve)
+        throw new ComputationError(
+          `a field of ${precision.size} coupled unknowns is too large for them; give it a spacing`,
+        );
       // Signs, as against normal numbers, give the variance of independent unknowns exactly.
       const uniform = uniformSource(seed);
       const sign = (): number => (uniform() < 0.5 ? -1 : 1) / Math.sqrt(DRAWS);
       const modes: Float64Array[] = [];
-      while (modes.length < DRAWS)
-        modes.push(await conjugateGradients(precision, await precision.draw(sign), 1e-5));
+      while (modes.length < DRAWS) modes.push(solve(await precision.draw(sign)));
       return modes;
     },
   };
 }
 
+/** Enough for the automatic penalty, which smooths over a few cells only. */
+const MOST_ITERATIONS = 1000;
+
 async function conjugateGradients(
   { size, times }: Precision,
   rightSide: Float64Array,
-  tolerance: number,
 ): Promise<Float64Array> {
   const [solution, residual] = [new Float64Array(size), rightSide.slice()];
   let [direction, square] = [rightSide, dot(residual, residual)];
-  const goal = tolerance ** 2 * square;
-  for (let iteration = 0; square > goal && iteration < 10 * size; iteration++) {
+  const goal = 1e-12 * square;
+  for (let iteration = 0; square > goal && iteration < MOST_ITERATIONS; iteration++) {
     const image = await times(direction);
     const step = square / dot(direction, image);
     addMultiple(solution, step, direction);

@@ -52,7 +52,8 @@ export async function chooseSmoothing(
     async () => (await objective.evaluate([output], scaling.values(x)))[0],
   );
   const priorFor = (length: number): Promise<Prior> => {
-    const beliefs = controls.map(({ automatic }) => ({
+    const beliefs = controls.map(({ automatic, links }) => ({
+      links,
       penalties: automatic?.(length) ?? [],
       vague: automatic ? FREE : FIXED,
     }));

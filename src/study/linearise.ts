@@ -6,7 +6,7 @@ import { MOST_FACTORED, type Prior, priorAt } from '../inverse/prior.js';
 import { unitVector } from '../inverse/statistics.js';
 import { concat } from '../tensor/ops.js';
 import { type Tensor, tensor } from '../tensor/tensor.js';
-import { penaltiesOf } from './automatic-weight.js';
+import { type Smoothing, penaltiesOf } from './automatic-weight.js';
 import { isSpread } from './controls.js';
 import type { Problem } from './problem.js';
 import type { Noise } from './residuals.js';
@@ -46,6 +46,12 @@ export function watched({ trace, observations, outputs }: Problem): Tensor {
   ]);
 }
 
+/** An automatic weight was chosen against the residuals as the fit weighed them. */
+export function smoothingUnder(noise: Noise, { smoothing }: Found): Smoothing {
+  const variance = noise.isEstimatedThroughout ? noise.estimate! ** 2 : 1;
+  return { ...smoothing, weight: smoothing.weight / variance };
+}
+
 export async function linearise(problem: Problem, found: Found, noise: Noise): Promise<Linearised> {
   const { controls, trace, source, engine } = problem;
   const { objective } = trace;
@@ -53,18 +59,20 @@ export async function linearise(problem: Problem, found: Found, noise: Noise): P
   const { weights } = noise;
   // A posterior from random modes is less accurate, and needs a smaller range of variances.
   const vague = controls.every(({ start }) => start.length <= MOST_FACTORED) ? 1e3 : 30;
-  const weight = found.smoothing.weight / (noise.isEstimatedThroughout ? noise.estimate! ** 2 : 1);
   const priorWith = (aids: boolean): Promise<Prior> => {
     const beliefs = controls.map((control) => {
-      if (!aids && !isSpread(control)) return { penalties: [], vague };
-      const penalties = penaltiesOf(control, { ...found.smoothing, weight });
-      if (control.subject.settings.prior) return { penalties, vague: Infinity };
+      const { links } = control;
+      if (!aids && !isSpread(control)) return { penalties: [], links, vague };
+      const penalties = penaltiesOf(control, smoothingUnder(noise, found));
+      if (control.subject.settings.prior) return { penalties, links, vague: Infinity };
       // A field that the data do not reach is taken to be uncertain by one large change.
-      return { penalties, vague: isSpread(control) ? 1 : vague };
+      return { penalties, links, vague: isSpread(control) ? 1 : vague };
     });
     return priorAt(objective, beliefs, x);
   };
   const prior = await priorWith(true);
+  // If the prior is too large, say so before any run is spent.
+  await prior.modes();
   const posteriors = async (
     rows: Float64Array[],
     images?: Float64Array[],

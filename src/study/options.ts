@@ -1,5 +1,6 @@
 import type { BackendName } from '../backends/index.js';
 import type { LoadOptions } from '../case/case.js';
+import { InputError } from '../errors.js';
 import type { State } from '../tensor/state.js';
 import type { Tensor } from '../tensor/tensor.js';
 
@@ -19,6 +20,7 @@ export interface CostInputs {
 export type Progress =
   | { kind: 'march'; pass: 'forward' | 'tangent' | 'adjoint'; fraction: number }
   | { kind: 'iteration'; iteration: number; cost: number }
+  | { kind: 'task'; task: 'runs' | 'chains' | 'twins' | 'windows'; fraction: number }
   | { kind: 'warning'; message: string };
 
 export interface StudyOptions extends LoadOptions {
@@ -42,4 +44,32 @@ export interface CalibrateOptions {
   resume?: boolean;
   /** Ends the calibration early, with the best result so far. */
   signal?: AbortSignal;
+}
+
+export interface GlobalOptions {
+  /** Each takes two runs more than there are numbers to vary; 256 by default. */
+  samples?: number;
+}
+
+export interface SampleOptions {
+  /** Draws in each chain; 500 by default. */
+  samples?: number;
+  /** 4 by default. */
+  chains?: number;
+}
+
+export interface TwinOptions {
+  /** The values, by path, in which the truth differs from the case. */
+  truth?: Record<string, unknown>;
+  /** Fits, each with noise of its own; 1 by default. */
+  repeats?: number;
+}
+
+const MOST = 1e6;
+
+export function checkedCount(name: string, count: number, least: number): void {
+  if (!Number.isInteger(count) || count < least || count > MOST)
+    throw new InputError(
+      `${name} must be a whole number from ${least} to ${MOST}, but is ${count}`,
+    );
 }

@@ -9,6 +9,7 @@ import { type Regularisation, regularise } from './regularise.js';
 /** A control, the values that it gives its targets, and what it adds to the cost. */
 export interface Parameterised extends Control, Regularisation {
   targets: Tensor;
+  links: Basis['links'];
   /** The limits of the targets. */
   bounds: [number, number];
 }
@@ -77,6 +78,7 @@ export function parameterise(
     upper: limit(bounds[1], most),
     scale,
     targets,
+    links: basis.links,
     ...regularisation,
     bounds,
   };

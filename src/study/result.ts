@@ -1,5 +1,6 @@
 import type { Path } from '../case/case.js';
 import type { CaseData } from '../case/schema.js';
+import type { GlobalIndices } from '../inverse/global-sensitivity.js';
 import type { GradientComparison } from '../inverse/gradient-check.js';
 import type { Columns } from '../io/csv.js';
 
@@ -66,6 +67,57 @@ export interface UncertaintyResult {
   seconds: number;
 }
 
+/** Of the cost, or of the chosen output, over the bounds of the numbers and zones. */
+export interface GlobalResult {
+  samples: number;
+  runs: number;
+  mean: number;
+  variance: number;
+  controls: Record<string, GlobalIndices>;
+}
+
+/** `rHat` is near 1 if the chains agree. At the top, both figures are those of the worst unknown. */
+interface Mixing {
+  rHat: number;
+  effectiveDraws: number;
+}
+
+export interface SamplingResult extends Mixing {
+  chains: number;
+  samples: number;
+  acceptance: number;
+  divergences: number;
+  controls: Record<string, Mixing & { mean: number; sd: number; interval: [number, number] }>;
+}
+
+/** Fitted minus true, over all repeats, and for a field or a series over all its values. */
+export interface TwinScore {
+  truth?: number;
+  bias: number;
+  rmse: number;
+  /** Of the start. */
+  initialRmse: number;
+  /** The share of 95 % intervals that hold the truth. Null without error bars. */
+  coverage: number | null;
+}
+
+export interface AssimilationResult {
+  /** When the forecast starts. */
+  until: number;
+  /** The windows that hold observations, each with the numbers that it found. */
+  cycles: {
+    start: number;
+    end: number;
+    count: number;
+    cost: { initial: number; final: number };
+    iterations: number;
+    converged: boolean;
+    values: Record<string, number>;
+  }[];
+  /** By observation, over its records after `until`. `initialRmse` is without assimilation. */
+  forecast: Record<string, { count: number; rmse: number; initialRmse: number }>;
+}
+
 /** The change in a conserved amount, and where it came from. */
 export interface LedgerResult {
   unit: string;
@@ -81,7 +133,7 @@ export interface Summary {
   format: 1;
   /** Of Thalweg. */
   version: string;
-  command: 'run' | 'calibrate' | 'sensitivity' | 'check';
+  command: 'run' | 'calibrate' | 'sensitivity' | 'check' | 'sample' | 'twin' | 'assimilate';
   status: 'done' | 'converged' | 'stopped' | 'failed';
   backend: string;
   precision: 'f32' | 'f64';
@@ -117,6 +169,10 @@ export interface Summary {
     penalty: number;
     rounds: number;
   };
+  global?: GlobalResult;
+  sampling?: SamplingResult;
+  twin?: { repeats: number; converged: number; controls: Record<string, TwinScore> };
+  assimilation?: AssimilationResult;
   ledger: Record<string, LedgerResult>;
   mesh: { dimension: number; boundaries: string[]; zones: string[] };
   gradientCheck?: Record<string, GradientComparison>;
@@ -161,5 +217,7 @@ export interface Result {
     units: Record<string, string>;
     frames: Record<string, Float64Array>[];
   };
+  /** A row for each draw from the posterior: its chain, and every unknown. */
+  samples?: Record<string, Float64Array>;
   calibrated?: Calibrated;
 }

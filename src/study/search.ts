@@ -129,7 +129,8 @@ async function preconditionerOf({ controls, trace }: Problem): Promise<Float64Ar
   const { start } = new Scaling(controls).box;
   const isCorrelated = controls.some(({ subject }) => subject.settings.prior?.length !== undefined);
   if (!isCorrelated || start.length > MOST_FACTORED) return undefined;
-  const beliefs = controls.map(({ penalties, subject }) => ({
+  const beliefs = controls.map(({ penalties, links, subject }) => ({
+    links,
     penalties,
     vague: subject.settings.prior ? Infinity : 1,
   }));

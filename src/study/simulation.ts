@@ -19,6 +19,8 @@ export interface Simulation {
   result: State;
   /** The same at each time of a snapshot. */
   snapshots: State[];
+  /** The whole state at the end of a run in time. */
+  last?: State;
   /** One tensor for each request. */
   answers: Tensor[];
   balances: Record<string, Balance>;
@@ -55,6 +57,7 @@ export function simulate(
   const main = marchInTime(setup, first, 'run', watch);
   return {
     ...read(main),
+    last: main.final,
     balances: mapValues(system.ledgers, ({ unit, stored, gains: names }) => ({
       unit,
       ends: [first, main.final].map(stored),

@@ -2,11 +2,21 @@ import { InputError } from '../errors.js';
 import type { Values } from '../inverse/control.js';
 import { checkGradient } from '../inverse/gradient-check.js';
 import { mapValues, zip } from '../tensor/state.js';
+import { assimilateProblem } from './assimilate.js';
 import { calibrateProblem } from './calibration.js';
 import { bareSummary, collect } from './collect.js';
-import type { CalibrateOptions, StudyOptions } from './options.js';
+import { globalSensitivity } from './global.js';
+import type {
+  CalibrateOptions,
+  GlobalOptions,
+  SampleOptions,
+  StudyOptions,
+  TwinOptions,
+} from './options.js';
 import { type CaseInput, type Problem, buildProblem } from './problem.js';
 import type { Result } from './result.js';
+import { sampleProblem } from './sample.js';
+import { fitTwins, openTwin } from './twin.js';
 
 /** The unknowns of controls, by name. Those left out keep the values in the case. */
 export type ControlValues = Record<string, number | ArrayLike<number>>;
@@ -18,12 +28,13 @@ export class Study {
   private constructor(
     private readonly problem: Problem,
     private readonly options: StudyOptions,
+    private readonly input: CaseInput,
   ) {
     this.setUpSeconds = (performance.now() - problem.startedAt) / 1000;
   }
 
   static async open(input: CaseInput, options: StudyOptions = {}): Promise<Study> {
-    return new Study(await buildProblem(input, options), options);
+    return new Study(await buildProblem(input, options), options, input);
   }
 
   get name(): string {
@@ -96,6 +107,39 @@ export class Study {
     });
   }
 
+  /** Morris and Sobol indices, over the bounds of the controls. */
+  globalSensitivity(options: GlobalOptions = {}): Promise<Result> {
+    return this.timed(async () => {
+      this.demandCostAndControls('vary');
+      const result = await globalSensitivity(this.problem, { ...this.options, ...options });
+      result.summary.output = this.options.output;
+      return result;
+    });
+  }
+
+  /** Calibrates, and then draws from the posterior. */
+  sample(options: SampleOptions = {}): Promise<Result> {
+    return this.timed(() => {
+      this.demandCostAndControls('sample');
+      return sampleProblem(this.problem, { ...this.options, ...options });
+    });
+  }
+
+  /** Fits noisy observations of a known truth, and scores the fit. */
+  twin(options: TwinOptions = {}): Promise<Result> {
+    return this.timed(async () => {
+      this.demandCostAndControls('fit');
+      const all = { ...this.options, ...options };
+      const { problem, nature } = await openTwin(this.problem, this.input, all);
+      return fitTwins(problem, nature, all);
+    });
+  }
+
+  /** Cycled 4D-Var, and a forecast from its last analysis. */
+  assimilate(): Promise<Result> {
+    return this.timed(() => assimilateProblem(this.problem, this.options));
+  }
+
   private demandCostAndControls(action: string): void {
     const { source, hasCost, controls, observations } = this.problem;
     if (!hasCost)
@@ -106,7 +150,7 @@ export class Study {
     if (!controls.length && !(action === 'differentiate' && this.options.maps))
       throw source.error(
         ['controls'],
-        `there is nothing to ${action}: the case has no controls${action === 'fit' ? '' : '; --maps gives the sensitivity to bed and friction'}`,
+        `there is nothing to ${action}: the case has no controls${action !== 'differentiate' ? '' : '; --maps gives the sensitivity to bed and friction'}`,
       );
   }
 

@@ -43,8 +43,8 @@ function traceRuns(problem: Ingredients, snapshotTimes: number[]): Runs {
     const { system, renumbering, mesh } = run;
     const observations = position
       ? run.observations
-      : problem.observations.filter(
-          (each) => !problem.experiments.some((other) => other.observations.includes(each)),
+      : problem.observations.filter(({ name }) =>
+          Object.hasOwn(problem.source.settings.observations, name),
         );
     const measured = observations.filter(({ samples }) => samples.length);
     const simulation = simulate(

@@ -20,6 +20,7 @@ export async function writeResults(
   if (result.fit) files.set('fit.csv', formatCsv(result.fit));
   for (const [name, table] of Object.entries(result.fields))
     files.set(controlFileName(name), formatCsv(table));
+  if (result.samples) files.set('samples.csv', formatCsv(result.samples));
   if (result.maps) files.set('sensitivity.csv', formatCsv(result.maps));
   if (result.calibrated) files.set('calibrated.yaml', formatCalibrated(result.calibrated, folder));
   for (const [name, content] of others) files.set(name, content);
