@@ -25,7 +25,8 @@ th, td { text-align: left; vertical-align: top; padding: .25em 1.3em .25em 0; bo
 th { color: #556070; font-weight: 600; }
 td:first-child { overflow-wrap: anywhere; min-width: 6em; }
 td.short { white-space: nowrap; }
-tr, figure, .verdict { break-inside: avoid; }
+tr, figure, .verdict, .note { break-inside: avoid; }
+section { orphans: 1; widows: 1; }
 figure { display: inline-block; vertical-align: top; position: relative; width: 100%; margin: .6em 0; }
 figure.half { width: 49%; margin-right: 1%; }
 figure > svg { display: block; width: 100%; height: auto; }
