@@ -101,6 +101,45 @@ describe('what the data cannot determine', () => {
     expect(summary.warnings.join()).toMatch(/do not determine friction\.n/);
   });
 
+  describe.each([{ end: 300 }, 'steady'])('from transport rates, with time %j', (time) => {
+    const sandy = (n, bedload) => ({
+      ...reach,
+      time,
+      friction: { law: 'manning', n },
+      sediment: { diameter: 0.0005, bedload: { law: 'meyer-peter-mueller', ...bedload } },
+    });
+    const rates = { quantity: 'bedload', data: { x: evenly(150, 390, 8) }, sigma: 0.02 };
+
+    test('n and the transport coefficient trade off', async () => {
+      const outlet = { rates: { ...rates, data: { x: [390, 390, 390] } } };
+      const { summary } = await fit({
+        ...sandy(0.027, { coefficient: 6 }),
+        observations: await observe(sandy(0.03, {}), outlet, { options, seed: 2 }),
+        controls: { 'friction.n': {}, 'sediment.bedload.coefficient': {} },
+      });
+      expect(summary.controls['sediment.bedload.coefficient'].identifiable).toBe(false);
+      // Far above the threshold the rate is c n³, less the little that n slows the flow here.
+      expect(summary.uncertainty.findings[0].message).toMatch(
+        /coefficient × friction\.n\^(2\.[5-9]|3)/,
+      );
+    });
+
+    test('the constants of a moving layer at capacity are lost', async () => {
+      const movingLayer = { erosion: 0.4, deposition: 0.02, mode: 'capacity' };
+      const names = ['coefficient', 'movingLayer.erosion', 'movingLayer.deposition'];
+      const { summary } = await fit({
+        ...sandy(0.03, { coefficient: 6, movingLayer }),
+        observations: await observe(sandy(0.03, { movingLayer }), { rates }, { options }),
+        controls: Object.fromEntries(names.map((name) => [`sediment.bedload.${name}`, {}])),
+      });
+      expect(Object.values(summary.controls).map(({ identifiable }) => identifiable)).toEqual([
+        true,
+        false,
+        false,
+      ]);
+    });
+  });
+
   test('a product of two constants, whose prediction is still certain', async () => {
     // In a tank, only the settling velocity times the deposition factor acts.
     const tank = (depositionFactor) => ({

@@ -19,7 +19,7 @@ const LENGTHS = [0.02, 0.06, 0.2, 0.6];
 export const NO_SMOOTHING: Smoothing = { weight: 0, rule: 'evidence', length: LENGTHS[0] };
 
 /** Up to here the whole Jacobian costs little more than its leading directions. */
-const MOST_COLUMNS = 200;
+const MOST_COLUMNS = 128;
 const MOST_ENTRIES = 4e6;
 const MOST_DIRECTIONS = 40;
 /** Residuals count as correlated if this many are worth one independent value. */

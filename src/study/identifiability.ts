@@ -6,8 +6,8 @@ import type { Linearised } from './linearise.js';
 import type { Finding } from './result.js';
 import { type Scalar, inWords, listed } from './unknowns.js';
 
-/** A number trades off if the others widen its error bar this much: a correlation of 0.99. */
-const WIDENING = 7;
+/** A number trades off if the others widen its error bar this much: a correlation of 0.95. */
+const WIDENING = 3.2;
 /** Numbers that trade off do so with one another if they correlate this much. */
 const LINKED = 0.5;
 

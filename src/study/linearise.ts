@@ -28,8 +28,6 @@ export interface Linearised {
   outputs: Float64Array[];
 }
 
-/** The relative accuracy of a derivative. Those of steady flows are iterated to 1e-7. */
-const ACCURACY = { f64: 1e-6, f32: 1e-3 };
 /** The optimiser's last Jacobian serves if it was taken this near, in the scaled variables. */
 const NEAR = 0.01;
 /** The whole Jacobian is taken for this many unknowns, and for more if the fit itself cost more. */
@@ -52,8 +50,15 @@ export function smoothingUnder(noise: Noise, { smoothing }: Found): Smoothing {
   return { ...smoothing, weight: smoothing.weight / variance };
 }
 
+/** The share of a Jacobian that can be trusted. That of a steady flow is iterated to four digits. */
+function accuracyOf({ engine, timing, experiments }: Problem): number {
+  if (engine.backend.precision === 'f32') return 1e-3;
+  const timings = [timing, ...experiments.map((each) => each.timing)];
+  return timings.some(({ isSteady, spinUp }) => isSteady || spinUp === 'steady') ? 3e-4 : 1e-6;
+}
+
 export async function linearise(problem: Problem, found: Found, noise: Noise): Promise<Linearised> {
-  const { controls, trace, source, engine } = problem;
+  const { controls, trace, source } = problem;
   const { objective } = trace;
   const { x, evaluations } = found;
   const { weights } = noise;
@@ -97,7 +102,7 @@ export async function linearise(problem: Problem, found: Found, noise: Noise): P
     return {
       method: 'jacobian',
       isComplete: true,
-      ...(await posteriors(condense(weighted, ACCURACY[engine.backend.precision]))),
+      ...(await posteriors(condense(weighted, accuracyOf(problem)))),
       outputs: gradients.splice(gradients.length - problem.outputs.length),
       simulated: gradients,
     };

@@ -78,7 +78,12 @@ export async function search(problem: Problem, options: SearchOptions): Promise<
     const choosesWeight = objective.residuals && controls.some(({ automatic }) => automatic);
     while (choosesWeight && iterations < maxIterations) {
       const previous = log.smoothing.weight;
-      const { weight } = (log.smoothing = await chooseSmoothing(problem, best.x, recall));
+      const chosen = await chooseSmoothing(problem, best.x, recall).catch((error: unknown) => {
+        if (!(error instanceof ComputationError)) throw error;
+        problem.warn(`the weight of regularisation stays at ${previous}: ${error.message}`);
+      });
+      if (!chosen) break;
+      const { weight } = (log.smoothing = chosen);
       const penalties = controls.flatMap((control) => penaltiesOf(control, log.smoothing));
       objective = objective.ofResiduals([...trace.residuals, ...penalties]);
       log.rounds++;
