@@ -171,7 +171,6 @@ describe('sources and sinks', () => {
   test('the V-catchment sheds its rain, and the ledger closes', async () => {
     const { summary } = await run(caseFile('v-catchment'));
     const { water } = summary.ledger;
-    console.log('LOG vc', summary.outputs.outflow.value, closes(water), summary.steps);
     expect(relativeError(summary.outputs.outflow.value, 4.86)).toBeLessThan(1e-3);
     expect(relativeError(water.gains.rain, 4.86 * 5400)).toBeLessThan(1e-12);
     expect(closes(water)).toBeLessThan(1e-10);
@@ -510,7 +509,6 @@ describe('twin experiments', () => {
     const errors = value
       .map((found, i) => found - hydrograph(time[i]))
       .filter((_, i) => time[i] <= 19800);
-    console.log('LOG hydrograph', rms(errors));
     expect(summary.status).toBe('converged');
     expect(rms(errors)).toBeLessThan(0.02);
   });
@@ -586,12 +584,6 @@ describe('twin experiments', () => {
       [path('x4')]: 14400,
       'friction.n': 0.03,
     };
-    console.log(
-      'LOG gr4h',
-      Object.entries(expected)
-        .map(([name, value]) => relativeError(summary.controls[name].value, value))
-        .join(),
-    );
     for (const [name, value] of Object.entries(expected))
       expect(relativeError(summary.controls[name].value, value), name).toBeLessThan(0.05);
   });

@@ -113,7 +113,6 @@ describe('order of accuracy', () => {
           exact,
         ),
       );
-    console.log('LOG gauss', scheme, meshOf.name, errors.join(), orderOf(errors));
     return errors;
   }
 
@@ -136,7 +135,6 @@ describe('order of accuracy', () => {
         meanError((await run(studyFile('macdonald'), { set, backend })).final, macDonaldDepth),
       );
     }
-    console.log('LOG macd', scheme, meshOf.name, errors.join(), orderOf(errors));
     return errors;
   }
 
@@ -170,7 +168,6 @@ describe('order of accuracy', () => {
       });
       errors.push(meanError(final, (x) => channelDepth(x, 1500)) / mean(final.depth));
     }
-    console.log('LOG bowl', errors.join(), orderOf(errors));
     expect(errors[1]).toBeLessThan(4e-3);
     expect(orderOf(errors)).toBeGreaterThan(1.4);
   });
@@ -216,7 +213,6 @@ describe.each(['aroe', 'hlls'])('%s', (scheme) => {
           ),
         );
       }
-      console.log('LOG rp7', scheme, entropyFix, errors.join(), orderOf(errors));
       return orderOf(errors);
     };
     const fixed = await order(true);
@@ -233,7 +229,6 @@ describe.each(['aroe', 'hlls'])('%s', (scheme) => {
       at(await runCase('bump-subcritical', { scheme, mesh, 'time.end': 400 }), 9.99),
     ).toBeCloseTo(1.707347, 5);
     const passing = await runCase('bump-transcritical', { scheme, mesh, 'time.end': 400 });
-    console.log('LOG', [2, 9.99, 20].map((x) => at(passing, x)).join());
     expect([2, 9.99, 20].map((x) => at(passing, x))).toEqual(
       [1.014447, 0.620256, 0.405781].map((depth) => expect.closeTo(depth, 5)),
     );

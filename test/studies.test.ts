@@ -15,7 +15,6 @@ test('the trench is fitted to 3 mm, and its constants predict the steeper one', 
   const beside = (name) => join(studyFile('trench'), '..', name);
   const set = { 'bed.file': beside('slope-1-3-initial.csv'), 'observations.survey.file': beside('slope-1-3-after-15h.csv') };
   const { rmse } = (await run(calibrated.data, { ...options, set })).summary.observations.survey;
-  console.log('LOG 1:3', rmse);
   // ANUGA reports 24.5 mm.
   expect(rmse).toBeLessThan(0.0245);
 });
@@ -45,7 +44,6 @@ test('noisy surface measurements give back 2,000 bed levels', async () => {
   const controls = { bed: { as: 'field', bounds: [-0.5, 0.5], smoothness: { slope: 300, curvature: 3000 } } };
   const { summary, fields } = await calibrate({ ...channel, bed: 0, observations, controls }, options);
   const remaining = rms(fields.bed.value.map((value, i) => value - truth[i])) / rms(truth);
-  console.log('LOG twin', remaining, summary.status, summary.optimiser.iterations, summary.seconds.total);
   expect(summary).toMatchObject({ status: 'converged', controls: { bed: { unknowns: 2000 } } });
   expect(remaining).toBeLessThan(0.2);
 });
@@ -53,7 +51,6 @@ test('noisy surface measurements give back 2,000 bed levels', async () => {
 describe.skipIf(!hasData)('on published data', () => {
   test('the dam break over a sill is fitted to 50 mm', async () => {
     const { summary, fit } = await calibrate(studyFile('cadam-sill'), options);
-    console.log('LOG cadam', rms(fit.residual), fit.residual.length, summary.controls['friction.n'].value, Math.sqrt(2*summary.cost.initial/fit.residual.length));
     expect(summary.status).toBe('converged');
     expect(fit.residual).toHaveLength(88 + 82 + 59 + 86);
     expect(rms(fit.residual)).toBeLessThan(0.05);
@@ -65,7 +62,6 @@ describe.skipIf(!hasData)('on published data', () => {
     const { summary, final } = await calibrate(studyFile('wave-flume'), options);
     const { x, bed } = final;
     const truth = x.map(hill);
-    console.log('LOG wave', rms(bed.map((value, i) => value - truth[i])) / Math.max(...truth), rms(truth) / Math.max(...truth), x[bed.indexOf(Math.max(...bed))], Math.max(...bed));
     expect(summary.status).toBe('converged');
     expect(rms(bed.map((value, i) => value - truth[i])) / Math.max(...truth)).toBeLessThan(0.125);
     expect(Math.abs(x[bed.indexOf(Math.max(...bed))] - 4)).toBeLessThan(0.15);
