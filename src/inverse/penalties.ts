@@ -99,9 +99,16 @@ export function sizeAndSlopePenalties(basis: Basis, departure: Tensor, length: n
  * (Lindgren, Rue and Lindström 2011). The variance is larger within a length of the rim.
  */
 export function gaussianPenalties(basis: Basis, departure: Tensor, length: number): Tensor[] {
-  if (extentOf(basis).dimension === 1) return sizeAndSlopePenalties(basis, departure, length);
+  const penalties = extentOf(basis).dimension === 1 ? sizeAndSlopePenalties : curvedPenalties;
+  return penalties(basis, departure, length);
+}
+
+/** The integral of (v - length² ∇²v)², scaled so that the field has unit variance. */
+export function curvedPenalties(basis: Basis, departure: Tensor, length: number): Tensor[] {
+  const volume = extentOf(basis).dimension === 1 ? 4 * length : 4 * Math.PI * length ** 2;
   const measures = tensor(basis.measures);
-  const { divergence } = derivatives(basis.links(), departure);
+  const links = basis.links();
+  const divergence = links.from.length ? derivatives(links, departure).divergence : tensor(0);
   const noise = departure.mul(measures).sub(divergence.mul(length ** 2));
-  return [noise.div(measures.mul(4 * Math.PI * length ** 2).sqrt())];
+  return [noise.div(measures.mul(volume).sqrt())];
 }

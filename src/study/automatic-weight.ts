@@ -7,16 +7,20 @@ import { concat } from '../tensor/ops.js';
 import type { Tensor } from '../tensor/tensor.js';
 import type { CaseControl } from './controls.js';
 import type { Problem } from './problem.js';
+import type { Shape } from './regularise.js';
 import { typicalSpan } from './residuals.js';
 
-/** The automatic penalties' weight, zero if there are none, and the length that they smooth over. */
-export interface Smoothing extends Pick<WeightChoice, 'weight' | 'rule'> {
-  /** As a share of the domain. */
-  length: number;
-}
+/** The shape and the weight of the automatic penalties. The weight is zero if there are none. */
+export type Smoothing = Shape & Pick<WeightChoice, 'weight' | 'rule'>;
 
-const LENGTHS = [0.02, 0.06, 0.2, 0.6];
-export const NO_SMOOTHING: Smoothing = { weight: 0, rule: 'evidence', length: LENGTHS[0] };
+/** Longer ones would leave the mean of a field, which data often hardly feel, free to drift. */
+const SHAPES: Shape[] = [
+  { order: 1, length: 0.02 },
+  { order: 1, length: 0.06 },
+  { order: 2, length: 0.02 },
+  { order: 2, length: 0.06 },
+];
+export const NO_SMOOTHING: Smoothing = { ...SHAPES[0], weight: 0, rule: 'evidence' };
 
 /** Up to here the whole Jacobian costs little more than its leading directions. */
 const MOST_COLUMNS = 128;
@@ -30,10 +34,10 @@ const [FREE, FIXED] = [1e3, 1e-12];
 /** The penalties of one control: the case's own, or the automatic ones. */
 export function penaltiesOf(
   { penalties, automatic }: CaseControl,
-  { weight, length }: Smoothing,
+  { weight, ...shape }: Smoothing,
 ): Tensor[] {
   return automatic && weight
-    ? automatic(length).map((each) => each.mul(Math.sqrt(weight)))
+    ? automatic(shape).map((each) => each.mul(Math.sqrt(weight)))
     : penalties;
 }
 
@@ -51,10 +55,10 @@ export async function chooseSmoothing(
     x,
     async () => (await objective.evaluate([output], scaling.values(x)))[0],
   );
-  const priorFor = (length: number): Promise<Prior> => {
+  const priorFor = (shape: Shape): Promise<Prior> => {
     const beliefs = controls.map(({ automatic, links }) => ({
       links,
-      penalties: automatic?.(length) ?? [],
+      penalties: automatic?.(shape) ?? [],
       vague: automatic ? FREE : FIXED,
     }));
     return priorAt(objective, beliefs, x);
@@ -68,22 +72,22 @@ export async function chooseSmoothing(
   if (x.length > Math.min(MOST_COLUMNS, 4 * allowance) || x.length * output.size > MOST_ENTRIES) {
     const jacobian = jacobianAt(objective, output, x, recall);
     const data = (await jacobian.times(change)).map((value, i) => value - residuals[i]);
-    const { covarianceTimes } = await priorFor(LENGTHS[0]);
+    const { covarianceTimes } = await priorFor(SHAPES[0]);
     const rank = Math.min(MOST_DIRECTIONS, allowance);
     const projection = await project(jacobian, covarianceTimes, { rank, weak: 0, first: data });
-    return { ...chooseLinearWeight(projection, data, residuals, isCorrelated), length: LENGTHS[0] };
+    return { ...chooseLinearWeight(projection, data, residuals, isCorrelated), ...SHAPES[0] };
   }
 
   const columns = await columnsAt(objective, output, x, recall);
   const data = combine([...columns, residuals], [...change, -1]);
   const range = rangeOf(columns);
   const choices: (Smoothing & WeightChoice)[] = [];
-  for (const length of LENGTHS) {
-    const { covarianceTimes } = await priorFor(length);
+  for (const shape of SHAPES) {
+    const { covarianceTimes } = await priorFor(shape);
     const images = await Promise.all(range.rows.map(covarianceTimes));
     const projection = { ...range, images, isComplete: true };
-    choices.push({ ...chooseLinearWeight(projection, data, residuals, isCorrelated), length });
-    // Where the model's own error rules, the evidence says nothing of the length either.
+    choices.push({ ...chooseLinearWeight(projection, data, residuals, isCorrelated), ...shape });
+    // Where the model's own error rules, the evidence says nothing of the shape either.
     if (choices[0].rule === 'l-curve') break;
   }
   return choices.reduce((a, b) => (b.rule === 'evidence' && b.evidence > a.evidence ? b : a));

@@ -67,11 +67,12 @@ export async function calibrateProblem(
   summary.optimiser = { method, iterations, evaluations, failedTrials, reason, history };
   if (found.ends.length > 1) summary.optimiser.starts = startsOf(problem, found);
   if (found.smoothing.weight) {
-    const { rule, weight, length } = found.smoothing;
+    const { rule, weight, order, length } = found.smoothing;
     summary.regularisation = {
       controls: controls.filter(({ automatic }) => automatic).map(({ name }) => name),
       rule,
       weight,
+      order,
       length,
       penalty: Number.isFinite(found.cost) ? Math.max(found.cost - summary.cost.final, 0) : 0,
       rounds: found.rounds,

@@ -1,6 +1,7 @@
 import type { Basis } from '../inverse/basis.js';
 import type { Control } from '../inverse/control.js';
 import {
+  curvedPenalties,
   extentOf,
   gaussianPenalties,
   meanSquarePenalty,
@@ -11,16 +12,22 @@ import {
 import { type Tensor, tensor } from '../tensor/tensor.js';
 import type { Subject } from './parameterise.js';
 
+export interface Shape {
+  /** The highest derivative that is penalised. */
+  order: 1 | 2;
+  /** To smooth over, as a share of the domain. The spacing is used if that is more. */
+  length: number;
+}
+
 export interface Regularisation {
   /** What the case asks for. Half the sum of their squares is part of the cost. */
   penalties: Tensor[];
   /** The same, for a control that starts from other values. */
   penaltiesFrom(start: Float64Array): Tensor[];
   /**
-   * For a field or a series that the case leaves free: a penalty of unit weight, which smooths over this
-   * share of the domain, or over the spacing if that is more.
+   * For a field or a series that the case leaves free: a penalty of unit weight, of a given shape.
    */
-  automatic?(share: number): Tensor[];
+  automatic?(shape: Shape): Tensor[];
 }
 
 /** Total variation is rounded off for steps below this share of a large change. */
@@ -66,12 +73,13 @@ export function regularise(
     ...priorPenalties(centre),
     ...roughnessPenalties(centre),
   ];
-  const automatic = (share: number): Tensor[] => {
+  const automatic = ({ order, length: share }: Shape): Tensor[] => {
     const change =
       scale === 'log' ? variable.div(tensor(start)).log() : variable.sub(tensor(start)).div(scale);
     const { length, dimension } = extentOf(basis);
     const spacing = length / start.length ** (1 / dimension);
-    return sizeAndSlopePenalties(basis, change, Math.max(share * length, spacing));
+    const penalties = order === 1 ? sizeAndSlopePenalties : curvedPenalties;
+    return penalties(basis, change, Math.max(share * length, spacing));
   };
   const isAutomatic = isContinuous && !prior && !smoothness && regularisation !== 'none';
   return { penalties: penaltiesFrom(start), penaltiesFrom, ...(isAutomatic && { automatic }) };

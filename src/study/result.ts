@@ -164,6 +164,8 @@ export interface Summary {
     controls: string[];
     rule: 'evidence' | 'l-curve';
     weight: number;
+    /** The highest derivative that is penalised. */
+    order: 1 | 2;
     /** As a share of the domain. */
     length: number;
     penalty: number;
