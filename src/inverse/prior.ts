@@ -30,6 +30,7 @@ export interface Prior {
 
 /** The covariance of a control with more unknowns than this is never formed. */
 export const MOST_FACTORED = 500;
+const MOST_SPARSE = 1e5;
 const MOST_STORED = 2e7;
 const DRAWS = 48;
 
@@ -49,7 +50,6 @@ export async function priorAt(
     const isSmall = own.length <= MOST_FACTORED && own.length * x.length <= MOST_STORED;
     blocks.push(isSmall ? await factored(precision) : await sparse(precision, belief, k));
   }
-  let known: Float64Array[] | undefined;
   return {
     isExact: blocks.every(({ isExact }) => isExact),
     async covarianceTimes(vector) {
@@ -59,7 +59,6 @@ export async function priorAt(
       return product;
     },
     async modes() {
-      if (known) return known;
       const all: Float64Array[] = [];
       for (const [k, block] of blocks.entries()) {
         for (const mode of await block.modes()) {
@@ -67,7 +66,7 @@ export async function priorAt(
           all.at(-1)!.set(mode, offsets[k]);
         }
       }
-      return (known = all);
+      return all;
     },
   };
 }
@@ -133,44 +132,21 @@ async function factored({ size, times }: Precision): Promise<Prior> {
 }
 
 async function sparse(precision: Precision, belief: Belief, seed: number): Promise<Prior> {
-  const links = belief.penalties.length ? belief.links() : { from: [], to: [] };
-  const solve = solverOf(await probe(precision.size, links, precision.times));
+  const { size, times, draw } = precision;
+  const links = belief.penalties.length ? belief.links : () => ({ from: [], to: [] });
+  const solve = size <= MOST_SPARSE && solverOf(await probe(size, links(), times));
+  if (!solve)
+    throw new ComputationError(`a field of ${size} unknowns is too large; give it a spacing`);
   return {
     isExact: false,
-    covarianceTimes: async (vector) => solve?.(vector) ?? conjugateGradients(precision, vector),
+    covarianceTimes: async (vector) => solve(vector),
     async modes() {
-      if (!solve)
-        throw new ComputationError(
-          `a field of ${precision.size} coupled unknowns is too large for them; give it a spacing`,
-        );
       // Signs, as against normal numbers, give the variance of independent unknowns exactly.
       const uniform = uniformSource(seed);
       const sign = (): number => (uniform() < 0.5 ? -1 : 1) / Math.sqrt(DRAWS);
       const modes: Float64Array[] = [];
-      while (modes.length < DRAWS) modes.push(solve(await precision.draw(sign)));
+      while (modes.length < DRAWS) modes.push(solve(await draw(sign)));
       return modes;
     },
   };
-}
-
-/** Enough for the automatic penalty, which smooths over a few cells only. */
-const MOST_ITERATIONS = 1000;
-
-async function conjugateGradients(
-  { size, times }: Precision,
-  rightSide: Float64Array,
-): Promise<Float64Array> {
-  const [solution, residual] = [new Float64Array(size), rightSide.slice()];
-  let [direction, square] = [rightSide, dot(residual, residual)];
-  const goal = 1e-12 * square;
-  for (let iteration = 0; square > goal && iteration < MOST_ITERATIONS; iteration++) {
-    const image = await times(direction);
-    const step = square / dot(direction, image);
-    addMultiple(solution, step, direction);
-    addMultiple(residual, -step, image);
-    const ratio = dot(residual, residual) / square;
-    square *= ratio;
-    direction = direction.map((value, i) => residual[i] + ratio * value);
-  }
-  return solution;
 }

@@ -70,9 +70,9 @@ export async function chooseSmoothing(
   // A short fit should not wait for a long choice.
   const allowance = source.settings.optimiser.maxIterations + 2;
   if (x.length > Math.min(MOST_COLUMNS, 4 * allowance) || x.length * output.size > MOST_ENTRIES) {
+    const { covarianceTimes } = await priorFor(SHAPES[0]);
     const jacobian = jacobianAt(objective, output, x, recall);
     const data = (await jacobian.times(change)).map((value, i) => value - residuals[i]);
-    const { covarianceTimes } = await priorFor(SHAPES[0]);
     const rank = Math.min(MOST_DIRECTIONS, allowance);
     const projection = await project(jacobian, covarianceTimes, { rank, weak: 0, first: data });
     return { ...chooseLinearWeight(projection, data, residuals, isCorrelated), ...SHAPES[0] };

@@ -76,8 +76,6 @@ export async function linearise(problem: Problem, found: Found, noise: Noise): P
     return priorAt(objective, beliefs, x);
   };
   const prior = await priorWith(true);
-  // If the prior is too large, say so before any run is spent.
-  await prior.modes();
   const posteriors = async (
     rows: Float64Array[],
     images?: Float64Array[],
