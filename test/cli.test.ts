@@ -90,10 +90,14 @@ test('sensitivity takes an output, and writes maps', () => {
 
 test('snapshots are written at their times', () => {
   const folder = project();
-  expect(command('run', folder, '--set', 'snapshots={every: 1.5}', '--set', 'time.step=0.05').status).toBe(0);
+  expect(
+    command('run', folder, '--set', 'snapshots={every: 1.5}', '--set', 'time.step=0.05').status,
+  ).toBe(0);
   const names = readdirSync(join(folder, 'out/flume'), { recursive: true });
   expect(names).toEqual(expect.arrayContaining(['fields.pvd', 'fields.nc']));
-  expect(read(folder, 'out/flume/fields.pvd').match(/timestep="[\d.]+"/g)).toEqual([0, 1.5, 3].map((time) => `timestep="${time}"`));
+  expect(read(folder, 'out/flume/fields.pvd').match(/timestep="[\d.]+"/g)).toEqual(
+    [0, 1.5, 3].map((time) => `timestep="${time}"`),
+  );
 });
 
 test('check tests the gradient', () => {

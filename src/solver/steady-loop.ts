@@ -161,8 +161,7 @@ export class SteadyLoop implements Loop {
       const residual = weighted(minus(image.subarray(0, this.outputSize), current), weights);
       progress.note(norm(residual));
       const change = norm(residual) / (progress.first || 1);
-      if (change <= goal || (progress.idleBlocks > QUICK && change <= enough))
-        return image;
+      if (change <= goal || (progress.idleBlocks > QUICK && change <= enough)) return image;
       if (!Number.isFinite(change) || progress.hasStalled || progress.blocks >= mostBlocks) {
         throw fail('derivative', change, progress.blocks);
       }
