@@ -203,6 +203,25 @@ describe('sand on rock', () => {
     },
   );
 
+  test('the gradient stays exact where the rock is swept bare', () =>
+    expectExactGradient(
+      {
+        mesh: { x: [0, 10], cells: 50 },
+        bed: 1,
+        friction: { law: 'manning', n: 0.02 },
+        initial: { level: 'x < 4 ? 1.5 : 0' },
+        sediment: {
+          diameter: '1 mm',
+          thickness: 2e-4,
+          coverWidth: 1e-6,
+          bedload: { law: 'meyer-peter-mueller' },
+        },
+        time: { end: 6 },
+        observations: { bed: records('bed', 1e-4, { x: evenly(1, 9.9, 30) }, 1) },
+      },
+      ['friction.n'],
+    ));
+
   const survey = { bed: records('bed', 0.002, { x: evenly(18, 50, 33) }) };
 
   test('both constants return from a start ten times off', async () => {

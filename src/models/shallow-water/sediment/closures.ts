@@ -1,8 +1,9 @@
 /* The grains, the stress on them, and their exchange between bed and suspension. */
+import { where } from '../../../tensor/ops.js';
 import { type Tensor, scalar } from '../../../tensor/tensor.js';
 import { softPositive } from '../../soft-positive.js';
 import { type Friction, bedStress, dragOf, manningCoefficient } from '../friction.js';
-import { type Constants, nonNegative, ramp, safeDepth } from '../water.js';
+import { type Constants, ramp, safeDepth } from '../water.js';
 import type { Sediment } from './settings.js';
 
 export const WATER_DENSITY = 1000;
@@ -57,8 +58,10 @@ export function excessOver({ sediment }: Bedding, stress: Tensor, critical: Tens
   return softPositive(stress.sub(critical), critical.mul(sediment.onsetWidth));
 }
 
+/** Bare rock has no derivative: there the fading and the cap of a flux tie, and their mean is unstable. */
 export function coverOf({ rock }: Bedding, bed: Tensor): Tensor | undefined {
-  return rock && nonNegative(bed.sub(rock));
+  const cover = rock && bed.sub(rock);
+  return cover && where(cover.greater(0), cover, 0);
 }
 
 /** The share of the transport that a thin cover can supply: min(cover / needed, 1), rounded. */
