@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Study, calibrate } from '../src/index.js';
+import { Study, calibrate, writeResults } from '../src/index.js';
 import { coupledSpeeds, roeMeans } from '../src/models/shallow-water/sediment/coupled-roe.js';
 import { tensor } from '../src/tensor/tensor.js';
 import { G, noise, orderOf } from './exact.js';
-import { largest, mean, relativeError } from './helpers.js';
+import { folderWith, largest, mean, relativeError } from './helpers.js';
 import { triangles } from './meshes.js';
 import {
   block,
@@ -411,6 +413,20 @@ describe("a program's own laws", () => {
       time: 'steady',
     });
     expect(relativeError(0.005 * final.u[5] ** 1.5, G * final.depth[5] * 0.001)).toBeLessThan(1e-3);
+  });
+
+  test('are left out of the calibrated case, which keeps their constants', async () => {
+    const friction = { law: 'custom', constants: { drag: 0.003 }, formula: (_, { drag }) => drag };
+    const observations = { u: records('u', 0.01, { x: [5], time: [1] }, 2.5) };
+    const controls = { 'friction.constants.drag': {} };
+    const folder = folderWith();
+    await writeResults(
+      await calibrate({ ...short, friction, observations, controls }, options),
+      folder,
+    );
+    const written = readFileSync(join(folder, 'calibrated.yaml'), 'utf8');
+    expect(written).toMatch(/drag: 0\.00/);
+    expect(written).not.toMatch(/formula/);
   });
 
   test('must be functions that return tensors', async () => {

@@ -29,13 +29,18 @@ export async function writeResults(
   return [...files.keys()];
 }
 
+/** The formula of a custom law cannot be written down. */
+function withoutFunctions(_: unknown, value: unknown): unknown {
+  return typeof value === 'function' ? undefined : value;
+}
+
 function formatCalibrated({ text, data, changes, files }: Calibrated, folder: string): string {
   // With aliases, changing one value would change all that share it.
   const isEditable =
     text !== undefined && !/[\s[{,]\*\w/.test(text.replace(/"[^"]*"|'[^']*'|#.*/g, ''));
   const document = isEditable
     ? parseDocument(text)
-    : new Document(data, { aliasDuplicateObjects: false });
+    : new Document(data, withoutFunctions, { aliasDuplicateObjects: false });
   const portable = (file: string): string => relative(resolve(folder), file).replaceAll(sep, '/');
   for (const [path, value] of changes) place(document, path, value);
   for (const [path, file] of files) place(document, path, portable(file));
@@ -52,7 +57,7 @@ function place(document: Document, path: Path, value: unknown): void {
   const old = document.getIn(keys, true);
   if (value === null && typeof path.at(-1) === 'string') document.deleteIn(keys);
   else {
-    const node = document.createNode(value, { flow: true });
+    const node = document.createNode(value, withoutFunctions, { flow: true });
     if (isScalar(old) || isCollection(old)) node.comment = old.comment;
     document.setIn(keys, node);
   }
