@@ -28,4 +28,3 @@ observations:
 controls:
   sediment.suspended.erosion.coefficient: { bounds: [0.001, 0.3] }
   sediment.suspended.depositionFactor: { bounds: [0.5, 100] }
-  sediment.bedload.coefficient: { bounds: [0.5, 100] }

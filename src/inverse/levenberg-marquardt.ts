@@ -79,7 +79,9 @@ export async function levenbergMarquardt(
       }
       const trial = await visit(x, (i) => move[i]);
       const gain = (cost - trial.cost) / predicted;
-      isRippled ||= largestMagnitude(move) < LEAPS[0] / 2 && Math.abs(gain - 1) > 0.5;
+      // A fall near the tolerance may be lost in noise, which is no sign of ripples.
+      const isTelling = largestMagnitude(move) < LEAPS[0] / 2 && predicted > 100 * tolerance * cost;
+      isRippled ||= isTelling && Math.abs(gain - 1) > 0.5;
       if (gain > 0) {
         damping *= Math.max(1 / 10, 1 - (2 * gain - 1) ** 3);
         return trial;

@@ -6,7 +6,7 @@ import { ROOT, relativeError } from '../helpers.js';
 
 test.skipIf(!hasWebgpu)("the trench's constants come out the same in f32", async () => {
   // On the case's own 170 cells, a software GPU would need hours.
-  const set = { 'mesh.cells': 51 };
+  const set = { 'mesh.cells': 51, 'controls.sediment.bedload.coefficient': { bounds: [0.5, 100] } };
   const file = join(ROOT, 'calibration/trench/case.yaml');
   const { summary: exact } = await calibrate(file, { backend: 'wasm', set });
   const { summary } = await calibrate(file, { backend: 'webgpu', set });
