@@ -116,29 +116,33 @@ describe('the coupled Roe solver', () => {
 });
 
 test.each([
-  ['aroe', 0.9],
-  ['muscl', 1.8],
-])('%s meets the exact solution of Berthon et al. (2012) at its order', async (scheme, order) => {
-  const [speed, coefficient, end] = ['(x + 1)^(1/3)', 0.005, 7];
-  const exact = (x) => 1 - (x + 1) ** (2 / 3) / (2 * G) - (x + 1) ** (-1 / 3) - coefficient * end;
-  const errors = [];
-  for (const cells of [50, 100, 200]) {
-    const { final } = await simulate({
-      scheme,
-      mesh: { x: [0, 4], cells },
-      bed: `1 - (${speed})^2 / (2 * ${G}) - 1 / ${speed}`,
-      initial: { depth: `1 / ${speed}`, discharge: 1 },
-      boundaries: {
-        left: { discharge: 1, bedload: coefficient * 2650 },
-        right: { depth: 5 ** (-1 / 3) },
-      },
-      sediment: { porosity: 0, bedload: { law: 'grass', coefficient } },
-      time: { end },
-    });
-    errors.push(mean(final.bed.map((bed, i) => Math.abs(bed - exact(final.x[i])))));
-  }
-  expect(orderOf(errors)).toBeGreaterThan(order);
-});
+  ['aroe', 'a line', 0.9],
+  ['muscl', 'a line', 1.8],
+  ['muscl', 'triangles', 1.7],
+])(
+  '%s on %s meets the exact solution of Berthon et al. (2012) at its order',
+  async (scheme, on, order) => {
+    const [speed, coefficient, end] = ['(x + 1)^(1/3)', 0.005, 7];
+    const exact = (x) => 1 - (x + 1) ** (2 / 3) / (2 * G) - (x + 1) ** (-1 / 3) - coefficient * end;
+    const errors = [];
+    for (const cells of on === 'triangles' ? [24, 48] : [50, 100, 200]) {
+      const { final } = await simulate({
+        scheme,
+        mesh: on === 'triangles' ? triangles([4, 1], [cells, cells / 4]) : { x: [0, 4], cells },
+        bed: `1 - (${speed})^2 / (2 * ${G}) - 1 / ${speed}`,
+        initial: { depth: `1 / ${speed}`, discharge: 1 },
+        boundaries: {
+          left: { discharge: 1, bedload: coefficient * 2650 },
+          right: { level: `1 - 5^(2/3) / (2 * ${G}) - ${coefficient} * t` },
+        },
+        sediment: { porosity: 0, bedload: { law: 'grass', coefficient } },
+        time: { end },
+      });
+      errors.push(mean(final.bed.map((bed, i) => Math.abs(bed - exact(final.x[i])))));
+    }
+    expect(orderOf(errors)).toBeGreaterThan(order);
+  },
+);
 
 test('a dune moves at the same speed on a grid and on triangles', async () => {
   const celerity = (3 * 0.001) / (0.6 * 10 * (1 - 1 / (G * 10)));

@@ -42,16 +42,16 @@ export class BedloadFlux {
     const { supply } = this.load;
     const layer = this.layerSpreading(at);
     const free = this.rusanov(at).sub(layer);
-    const grains = upwind(free, face.left(supply), face.right(supply));
-    if (!this.method.isCoupled) return { grains, flux: at.flux };
+    const supplied = (wanted: Tensor): Tensor =>
+      upwind(wanted, face.left(supply), face.right(supply));
+    if (!this.method.isCoupled) return { grains: supplied(free), flux: at.flux };
 
     const { rate, stream } = this.load;
     const solid = solidShare(this.bedding);
     const grass = rate.div(stream.speed.pow(3).add(STILL).mul(solid));
-    const supplied = where(at.flux.mass.greater(0), face.left(supply), face.right(supply));
     const coupled = coupledFlux(
       at.sides,
-      [face.left(grass), face.right(grass)].map((each) => each.mul(supplied)),
+      [face.left(grass), face.right(grass)],
       this.domain.constants,
     );
     // What slopes and bends add does not follow the flow, and is averaged.
@@ -62,13 +62,15 @@ export class BedloadFlux {
       .dot(face.normal)
       .mul(0.5)
       .sub(layer);
+    // Over bare rock there is no bed wave to couple with.
+    const trust = coupled.trust.mul(face.left(supply).minimum(face.right(supply)));
     const blend = (own: Tensor, other: Tensor): Tensor =>
-      where(coupled.trust.greater(0), other.add(own.sub(other).mul(coupled.trust)), other);
+      where(trust.greater(0), other.add(own.sub(other).mul(trust)), other);
     const water = mapValues({ ...coupled.water }, (own, name) =>
       blend(own, at.flux[name as keyof FaceFlux]),
     );
     return {
-      grains: blend(coupled.bed.mul(solid).add(rest.mul(supplied)), grains),
+      grains: supplied(blend(coupled.bed.mul(solid).add(rest), free)),
       flux: { ...at.flux, ...water },
     };
   }
@@ -79,11 +81,13 @@ export class BedloadFlux {
       this.transport.map(pick).dot(edge.normal);
     const own = nonNegative(outward((field) => edge.inside(field)));
     const room = own.mul(0.5);
-    const change = this.method.limiter
-      ? outward((field) => edge.extrapolatedJump(field))
-          .mul(0.5)
-          .clipByValue(room.neg(), room)
-      : 0;
+    // The next cell's slope keeps the last cell from feeding on its own error.
+    const extrapolated = (field: Tensor): Tensor =>
+      this.domain
+        .gradient(field)
+        .map((slope) => edge.inner(slope))
+        .dot(edge.fromCell);
+    const change = this.method.limiter ? outward(extrapolated).clipByValue(room.neg(), room) : 0;
     return own.add(change).mul(edge.inside(this.load.supply));
   }
 
