@@ -250,6 +250,23 @@ describe('adjoint, tangent and central differences agree', () => {
   });
 });
 
+test('behind a front on triangles, the gradient of muscl holds for a step of 0.5 %', async () => {
+  const { slope, costAt, direction } = await along({
+    mesh: triangles([10, 4], [24, 10]),
+    scheme: 'muscl',
+    bed: '0.5 * exp(-((x - 6)^2 + (y - 2)^2))',
+    friction: { law: 'manning', n: 0.02 },
+    initial: { level: 'x < 3 ? 0.6 : 0' },
+    time: { end: 10 },
+    observations: { lee: gauge('depth', [5, 1], [10], 0.1) },
+    controls: { 'friction.n': {} },
+  });
+  const step = 1e-4 / direction['friction.n'][0];
+  expect(
+    relativeError(((await costAt(step)) - (await costAt(-step))) / (2 * step), slope),
+  ).toBeLessThan(0.05);
+});
+
 describe('gradients stay finite', () => {
   const still = {
     ...shoreline,

@@ -67,11 +67,14 @@ export function muscl(limiter: Limiter): Reconstruction {
 
     return {
       interior(face) {
+        // Slopes fade between very unequal depths, where on triangles they would stir up noise.
+        const contrast = jump(face, safe).div(face.left(safe).add(face.right(safe)));
+        const kept = contrast.square().neg().add(1);
         const [left, right] = SIDES.map((side) =>
           extend(
             face[side],
             face.normal,
-            increments.map((increment) => increment(face, side)),
+            increments.map((increment) => increment(face, side).mul(kept)),
           ),
         );
         const step = jump(face, bed).add(right.bedChange).sub(left.bedChange);
