@@ -99,7 +99,7 @@ export function size() {
     [32, 20_000],
     [100, 4000],
     [316, 500],
-    [1000, 100],
+    [1000, 500],
   ]) {
     const results = COMMANDS.map((command) => measure(on(backend, command, { side, steps })));
     row(

@@ -289,7 +289,7 @@ describe('steady flow', () => {
       const { gradient } = await study.gradient();
       const byRoughness = gradient['friction.n'].reduce((a, b) => a + b);
       expect(relativeError(await study.tangent({ 'friction.n': 1 }), byRoughness)).toBeLessThan(
-        1e-3,
+        1e-5,
       );
       const difference =
         ((await study.cost({ 'friction.n': 0.0301 })) -

@@ -153,3 +153,24 @@ describe.each([
     expect(largest([...final.u, ...final.v, ...final.concentration])).toBeLessThan(1e-12);
   });
 });
+
+test.each(['hllc', 'muscl'])(
+  'an equilibrium feed over a dry inlet stays moderate under %s',
+  async (scheme) => {
+    const { final } = await run(
+      {
+        mesh: { x: [0, 20], cells: 40 },
+        scheme,
+        bed: '-0.01 * x',
+        friction: { law: 'manning', n: 0.03 },
+        initial: { depth: 0 },
+        boundaries: { left: { discharge: 0.05 }, right: { normalDepth: { slope: 0.01 } } },
+        sediment: { diameter: 0.001, bedload: { law: 'meyer-peter-mueller' }, suspended },
+        time: { end: 30 },
+      },
+      options,
+    );
+    // The flow is 0.06 m deep.
+    expect(largest(final.bed.map((bed, i) => bed + 0.01 * final.x[i]))).toBeLessThan(0.03);
+  },
+);

@@ -19,7 +19,7 @@ export interface SteadyOptions {
  * Once within tolerance, an iteration goes on for as long as it is quick, down to these: the
  * change itself, and for a warm start or a derivative the share left of its first change.
  */
-const POLISH = { change: 1e-10, share: 1e-6 };
+const POLISH = { change: 1e-10, share: 1e-7 };
 const ROUND_OFF = 1e-14;
 /** An iteration is quick while it halves its change within this many blocks. */
 const QUICK = 5;
@@ -28,11 +28,10 @@ const NEARLY_LINEAR = 1e-2;
 /** An iteration has stalled if it has not halved its change in this many blocks, or in most of them. */
 const PATIENCE = 100;
 /**
- * For a derivative, the share of its first change that ends the iteration, and the share that will
- * do once it is slow. A Jacobian only steers the optimiser, and takes one solve a column.
+ * The share of its first change that will do for a derivative once it is slow. A Jacobian only
+ * steers the optimiser, and takes one solve a column.
  */
-const ADJOINT = { goal: POLISH.share, enough: 1e-3 };
-const TANGENT = { goal: 1e-4, enough: 2e-2 };
+const ENOUGH = { adjoint: 1e-3, tangent: 2e-2 };
 
 /** A film is thinner than this share of the typical depth. */
 const FILM = 0.05;
@@ -120,7 +119,7 @@ export class SteadyLoop implements Loop {
   ): Promise<Float64Array> {
     const steadyArgs = this.withState(await this.forward(args), args);
     const first = joinArrays(changes.slice(0, this.options.sizes.length));
-    return this.solveLinear(first, TANGENT, (change) =>
+    return this.solveLinear(first, ENOUGH.tangent, (change) =>
       this.block.tangent(steadyArgs, active, this.withState(change, changes)),
     );
   }
@@ -137,7 +136,7 @@ export class SteadyLoop implements Loop {
       cotangent,
       ...parameters.map(({ length }) => new Float64Array(length)),
     ]);
-    return this.solveLinear(first, ADJOINT, async (carried) => {
+    return this.solveLinear(first, ENOUGH.adjoint, async (carried) => {
       const earlier = await this.block.adjoint(
         steadyArgs,
         active,
@@ -149,7 +148,7 @@ export class SteadyLoop implements Loop {
 
   private async solveLinear(
     first: Float64Array,
-    { goal, enough }: typeof ADJOINT,
+    enough: number,
     map: (x: Float64Array) => Promise<Float64Array>,
   ): Promise<Float64Array> {
     const { mostBlocks, fail } = this.options;
@@ -161,7 +160,7 @@ export class SteadyLoop implements Loop {
       const residual = weighted(minus(image.subarray(0, this.outputSize), current), weights);
       progress.note(norm(residual));
       const change = norm(residual) / (progress.first || 1);
-      if (change <= goal || (progress.idleBlocks > QUICK && change <= enough)) return image;
+      if (change <= POLISH.share || (progress.idleBlocks > QUICK && change <= enough)) return image;
       if (!Number.isFinite(change) || progress.hasStalled || progress.blocks >= mostBlocks) {
         throw fail('derivative', change, progress.blocks);
       }

@@ -44,12 +44,14 @@ export class Feed {
    * that of the cell itself, keeps the inlet from drifting. Bare rock feeds nothing.
    */
   private approach(
-    { boundary: { edge }, inside, flux }: BoundaryFlow,
+    { boundary: { edge }, inside, outside, flux }: BoundaryFlow,
     state: State,
   ): { bedding: Bedding; stream: Stream; supply: Tensor } {
     const pick = (field: Tensor): Tensor => edge.inside(field);
     const rise = pick(state.bed).sub(pick(this.firstBed));
-    const depth = inside.depth.add(rise).maximum(inside.depth.mul(0.5));
+    // Over a dry inlet, the water arrives at nearly the depth outside, and not as a racing film.
+    const arriving = inside.depth.maximum(outside.depth.mul(0.9));
+    const depth = arriving.add(rise).maximum(arriving.mul(0.5));
     const speed = flux.mass.abs().div(safeDepth(depth, this.domain.constants));
     const downhill = this.domain.gradient(this.firstBed).map(pick).dot(edge.normal);
     const bedding = pickFields(this.bedding, pick);
