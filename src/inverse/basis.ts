@@ -143,7 +143,7 @@ export function latticeBasis(
   };
 }
 
-function noLinks(): Links {
+export function noLinks(): Links {
   return { from: [], to: [], weights: [], rim: [] };
 }
 

@@ -1,6 +1,6 @@
+import { dot } from '../tensor/dot.js';
 import { Scaling } from './control.js';
 import type { Objective } from './objective.js';
-import { dot } from './optimiser.js';
 import { uniformSource } from './random.js';
 
 export interface GradientComparison {

@@ -1,6 +1,7 @@
 /* Hamiltonian Monte Carlo (Neal 2011) in a box, and the diagnostics of its chains. */
+import { dot } from '../tensor/dot.js';
 import type { CostAndGradient } from './lbfgsb.js';
-import { type Box, clampToBox, dot } from './optimiser.js';
+import { type Box, clampToBox } from './optimiser.js';
 import { normalSource, streamOf, uniformSource } from './random.js';
 import { addMultiple, combine, mean, sum, variance } from './statistics.js';
 

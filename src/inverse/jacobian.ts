@@ -1,7 +1,7 @@
 import type { Tensor } from '../tensor/tensor.js';
+import { dot } from '../tensor/dot.js';
 import { Scaling } from './control.js';
 import type { Objective } from './objective.js';
-import { dot } from './optimiser.js';
 import { normalSource } from './random.js';
 import { addMultiple, unitVector } from './statistics.js';
 

@@ -1,3 +1,4 @@
+import { dot } from '../tensor/dot.js';
 import { LimitedMemory, longestStep } from './limited-memory.js';
 import { type LinePoint, searchLine } from './line-search.js';
 import {
@@ -7,7 +8,6 @@ import {
   type Optimum,
   REASONS,
   clampToBox,
-  dot,
   largestMagnitude,
   projectGradient,
 } from './optimiser.js';

@@ -1,4 +1,5 @@
 import { levenbergMarquardt as libraryStep } from 'ml-levenberg-marquardt';
+import { dot } from '../tensor/dot.js';
 import {
   type Box,
   EXACT_FIT,
@@ -6,7 +7,6 @@ import {
   type Optimum,
   REASONS,
   clampToBox,
-  dot,
   largestMagnitude,
   projectGradient,
 } from './optimiser.js';

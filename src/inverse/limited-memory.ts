@@ -1,5 +1,6 @@
 import { LuDecomposition, Matrix } from 'ml-matrix';
-import { type Box, clampToBox, dot } from './optimiser.js';
+import { dot } from '../tensor/dot.js';
+import { type Box, clampToBox } from './optimiser.js';
 
 /**
  * The limited-memory BFGS matrix B = θI - W M Wᵀ in compact form, and the two minimisations of

@@ -32,12 +32,6 @@ export const REASONS = {
 /** A cost this far below the first is round-off. */
 export const EXACT_FIT = 1e-20;
 
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
-
 export function largestMagnitude(values: Float64Array): number {
   return values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
 }

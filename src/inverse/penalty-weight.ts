@@ -1,6 +1,6 @@
 /* The weight of a penalty in a linear problem, from the spectrum of its signal. */
+import { dot } from '../tensor/dot.js';
 import type { Projection } from './jacobian.js';
-import { dot } from './optimiser.js';
 import { eigenpairs } from './posterior.js';
 import { addMultiple, combine, sum } from './statistics.js';
 

@@ -1,5 +1,5 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { dot } from './optimiser.js';
+import { dot } from '../tensor/dot.js';
 import type { Prior } from './prior.js';
 import { addMultiple, combine } from './statistics.js';
 

@@ -1,5 +1,6 @@
+import { dot } from '../tensor/dot.js';
 import { type CostAndGradient, lbfgsb } from './lbfgsb.js';
-import { type Box, type OptimiserOptions, type Optimum, dot } from './optimiser.js';
+import type { Box, OptimiserOptions, Optimum } from './optimiser.js';
 import { combine } from './statistics.js';
 
 /**

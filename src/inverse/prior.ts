@@ -1,11 +1,11 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { ComputationError } from '../errors.js';
 import type { Tensor } from '../tensor/tensor.js';
+import { dot } from '../tensor/dot.js';
 import type { Links } from './basis.js';
 import { Scaling } from './control.js';
 import { jacobianAt } from './jacobian.js';
 import type { Objective } from './objective.js';
-import { dot } from './optimiser.js';
 import { uniformSource } from './random.js';
 import { probe, solverOf } from './sparse.js';
 import { addMultiple, combine, unitVector } from './statistics.js';

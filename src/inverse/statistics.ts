@@ -1,4 +1,4 @@
-import { dot } from './optimiser.js';
+import { dot } from '../tensor/dot.js';
 
 export function sum(values: Iterable<number>): number {
   let total = 0;

@@ -1,15 +1,10 @@
 import { Matrix, solve } from 'ml-matrix';
+import { dot } from '../tensor/dot.js';
 
 const DEPTH = 30;
 
-function inner(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
-
 export function norm(values: Float64Array): number {
-  return Math.sqrt(inner(values, values));
+  return Math.sqrt(dot(values, values));
 }
 
 export function minus(a: Float64Array, b: Float64Array): Float64Array {
@@ -46,14 +41,14 @@ export class Anderson {
       products: [] as number[],
     };
     for (const old of this.history) {
-      entry.products.push(inner(old.residual, entry.residual));
+      entry.products.push(dot(old.residual, entry.residual));
       old.products.push(entry.products.at(-1)!);
     }
     // A little more than one, so that nearly dependent residuals do not give wild weights.
     entry.products.push(1 + 1e-12);
     this.history.push(entry);
 
-    const overlaps = Matrix.columnVector(this.history.map((old) => inner(old.residual, residual)));
+    const overlaps = Matrix.columnVector(this.history.map((old) => dot(old.residual, residual)));
     const weights = solve(
       this.history.map(({ products }) => products),
       overlaps,

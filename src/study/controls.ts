@@ -8,6 +8,7 @@ import {
   evenNodes,
   latticeBasis,
   lineStencil,
+  noLinks,
   zoneBasis,
 } from '../inverse/basis.js';
 import type { Mesh } from '../mesh/mesh.js';
@@ -68,7 +69,7 @@ export function numberControl(subject: Subject, base: Float64Array, kind: Kind):
   }
   const single: Basis = {
     measures: Float64Array.of(1),
-    links: () => ({ from: [], to: [], weights: [], rim: [] }),
+    links: noLinks,
   };
   return parameterise(subject, single, Float64Array.of(low));
 }

@@ -1,7 +1,7 @@
 /* Which numbers the observations determine, and what is the matter with the others. */
-import { dot } from '../inverse/optimiser.js';
 import { correlationOf, eigenpairs, loadsOf } from '../inverse/posterior.js';
 import { sum } from '../inverse/statistics.js';
+import { dot } from '../tensor/dot.js';
 import type { Linearised } from './linearise.js';
 import type { Finding } from './result.js';
 import { type Scalar, inWords, listed } from './unknowns.js';

@@ -1,11 +1,12 @@
 /* The Gauss-Newton picture of a fit around its optimum. */
 import { columnsAt, jacobianAt, project } from '../inverse/jacobian.js';
-import { dot, largestMagnitude } from '../inverse/optimiser.js';
+import { largestMagnitude } from '../inverse/optimiser.js';
 import { type Posterior, condense, posteriorOf } from '../inverse/posterior.js';
 import { MOST_FACTORED, type Prior, priorAt } from '../inverse/prior.js';
 import { unitVector } from '../inverse/statistics.js';
 import { concat } from '../tensor/ops.js';
 import { type Tensor, tensor } from '../tensor/tensor.js';
+import { dot } from '../tensor/dot.js';
 import { type Smoothing, penaltiesOf } from './automatic-weight.js';
 import { isSpread } from './controls.js';
 import type { Problem } from './problem.js';

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type Bound, NON_NEGATIVE, constant, field, series } from '../declare.js';
 import { section } from '../section.js';
 import { shallowWaterShape, vectorField } from '../shallow-water/settings.js';
+import { sourceArea } from '../shallow-water/sources.js';
 
 export const FRACTION = [0, 0.99] as const;
 export const FACTOR = { limits: NON_NEGATIVE, logarithmic: true };
@@ -64,12 +65,7 @@ export const mixtureShape = {
       z.string(),
       section({
         discharge: series({ description: 'Clear fluid added', ...inflow }),
-        over: field({
-          description: 'Where: a condition, or weights',
-          unit: '',
-          limits: NON_NEGATIVE,
-          numerical: true,
-        }),
+        over: sourceArea,
       }),
     )
     .prefault({}),

@@ -8,6 +8,13 @@ import { section } from '../section.js';
 import type { Domain } from './flow.js';
 import { nonNegative } from './water.js';
 
+export const sourceArea = field({
+  description: 'Where: a condition, or weights',
+  unit: '',
+  limits: NON_NEGATIVE,
+  numerical: true,
+});
+
 export const sourcesShape = {
   rain: series({
     description: 'Rain on every cell',
@@ -40,12 +47,7 @@ export const sourcesShape = {
           unit: 'm3/s',
           unitPerWidth: 'm2/s',
         }),
-        over: field({
-          description: 'Where: a condition, or weights',
-          unit: '',
-          limits: NON_NEGATIVE,
-          numerical: true,
-        }),
+        over: sourceArea,
       }),
     )
     .prefault({}),
