@@ -1,13 +1,9 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig(({ mode }) => ({
-  test:
-    mode === 'slow'
-      ? { include: ['test/slow/**/*.test.ts'], testTimeout: 3_600_000 }
-      : {
-          include: ['test/**/*.test.ts'],
-          exclude: ['test/slow/**'],
-          testTimeout: 180_000,
-          maxWorkers: '100%',
-        },
-}));
+const SUITES = {
+  test: { include: ['test/*.test.ts'], testTimeout: 180_000, maxWorkers: '100%' },
+  schemes: { include: ['test/schemes/*.test.ts'], testTimeout: 600_000, maxWorkers: '100%' },
+  slow: { include: ['test/slow/*.test.ts'], testTimeout: 3_600_000 },
+};
+
+export default defineConfig(({ mode }) => ({ test: SUITES[mode] }));

@@ -1,20 +1,20 @@
 /*
- * The cases that every back end must agree on. A scheme joins by itself, and a model by one entry.
+ * The cases that every back end must agree on; those in `schemes/*.cases.ts` take longer to compile.
  * They lie at map coordinates and 1000 m up, where plain f32 would fail. Beds and flows are
  * irregular, since on a tie of a limiter the gradient depends on the last digit.
  */
-import { SCHEME_NAMES } from '../src/models/shallow-water/scheme.js';
+
 import { SCHEMES, triangles } from './meshes.js';
 
 const [EAST, NORTH, DATUM] = [500_000, 4_000_000, 1000];
 const x = `(x - ${EAST})`;
-const line = { x: [EAST, EAST + 10], cells: 16 };
-const plane = { ...line, y: [NORTH, NORTH + 4], cells: [7, 4] };
-const patchwork = triangles([10, 4], [5, 3], { origin: [EAST, NORTH], mixed: true });
+export const line = { x: [EAST, EAST + 10], cells: 16 };
+export const plane = { ...line, y: [NORTH, NORTH + 4], cells: [7, 4] };
+export const patchwork = triangles([10, 4], [5, 3], { origin: [EAST, NORTH], mixed: true });
 const friction = { law: 'manning', n: 0.03 };
 
 /** Records along the mesh and through the run, the first at its start and the last at its end. */
-function gauges(quantity, value, end, mesh = line) {
+export function gauges(quantity, value, end, mesh = line) {
   const along = [0.9, 2.7, 4.2, 5.1, 7.6, 9.3];
   const data = {
     x: along.map((distance) => EAST + distance),
@@ -45,6 +45,12 @@ export const island = (scheme, mesh, y = mesh === line ? '1.3' : `(y - ${NORTH})
     'initial.velocity': { as: 'field' },
   },
 });
+
+/** The same with the island under water, for schemes that need a wet bed. */
+export const shoal = (scheme, mesh) => {
+  const dry = island(scheme, mesh);
+  return { ...dry, bed: dry.bed.replace('1.2 * exp', '0.15 * exp') };
+};
 
 const channel = {
   mesh: line,
@@ -121,7 +127,9 @@ export const CASES = {
     initial: { thickness: heap },
     controls: { 'friction.drag': {}, 'sediment.erodibility': {} },
   },
-  ...Object.fromEntries(SCHEME_NAMES.map((scheme) => [`${scheme} in 1D`, island(scheme, line)])),
+  ...Object.fromEntries(
+    ['hllc', 'muscl', 'aroe', 'hlls'].map((scheme) => [`${scheme} in 1D`, island(scheme, line)]),
+  ),
   'hllc on a grid': island('hllc', plane),
   'hllc on triangles and quadrilaterals': island('hllc', patchwork),
   'a dam break onto a dry bed': damBreak,

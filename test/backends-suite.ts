@@ -38,7 +38,8 @@ export function compareBackends(cases, withTangent) {
       const tolerance = TOLERANCES[summary.precision];
       expect(summary.backend).toBe(backend);
       expect(relativeError(found.cost, exact.cost)).toBeLessThan(tolerance.value);
-      for (const column of ['depth', 'u'])
+      const columns = final.depth ? ['depth', 'u'] : Object.keys(final);
+      for (const column of columns)
         expect(distance(final[column], exactRun.final[column]), column).toBeLessThan(
           tolerance.value,
         );
@@ -64,8 +65,8 @@ export function compareBackends(cases, withTangent) {
     test.each(lakes)('%s: a lake stays at rest', async (name) => {
       const study = await open(name, backend);
       const { summary, final } = await study.run({ 'initial.level': STILL, 'initial.velocity': 0 });
-      // The island must be dry, but for round-off.
-      expect(Math.min(...final.depth)).toBeLessThan(1e-9);
+      // An island must be dry, but for round-off.
+      if (Math.max(...final.bed) > STILL) expect(Math.min(...final.depth)).toBeLessThan(1e-9);
       expect(largest([...final.u, ...(final.v ?? [])])).toBeLessThan(
         TOLERANCES[summary.precision].speed,
       );

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
 import { run } from '../src/index.js';
 import { MODELS } from '../src/models/index.js';
 import { CASES, sandyChannel } from './backends-cases.js';
@@ -7,9 +8,20 @@ import { largest, relativeError } from './helpers.js';
 
 compareBackends(CASES, /dam break|steady/);
 
-test('every model has a case', () => {
-  const covered = Object.values(CASES).map(({ model = 'shallow-water' }) => model);
-  expect(new Set(covered)).toEqual(new Set(Object.keys(MODELS)));
+test('every model and every scheme has a case', async () => {
+  const lists = Object.values(import.meta.glob('./schemes/*.cases.ts', { eager: true }));
+  const cases = [CASES, ...lists.map((list) => list.CASES)].flatMap(Object.values);
+  for (const name of Object.keys(MODELS)) {
+    const own = cases.filter(({ model = 'shallow-water' }) => model === name);
+    expect(own.length, name).toBeGreaterThan(0);
+  }
+  const covered = cases.map(({ scheme }) => scheme?.name ?? scheme);
+  for (const load of Object.values(MODELS)) {
+    const { scheme } = (await load()).shape;
+    const [names] = scheme ? z.toJSONSchema(scheme, { io: 'input' }).anyOf : [];
+    const fallback = scheme?.parse(undefined).name;
+    for (const name of names?.enum ?? []) expect([...covered, fallback]).toContain(name);
+  }
 });
 
 describe.each(BACKENDS)('%s', (backend) => {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Study } from '../src/index.js';
 import { orderOf } from './exact.js';
+import { along, expectExactGradient, mapValues } from './gradient-helpers.js';
 import { largest, relativeError } from './helpers.js';
 import { SCHEMES, triangles } from './meshes.js';
 import { evenly } from './twin.js';
@@ -11,47 +12,6 @@ const gauge = (quantity, at, times, value) => ({
   data: { time: times, value: times.map(() => value) },
   sigma: 0.1,
 });
-const mapValues = (record, change) =>
-  Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value, name)]));
-
-/** A study, a smooth direction in all of its controls, and the cost along that direction. */
-async function along(description, options = {}) {
-  const study = await Study.open(description, { backend: 'wasm', ...options });
-  const size = (values, name) => (name === 'bed' ? 0.05 : largest(values));
-  const direction = mapValues(study.start, (values, name) =>
-    values.map(
-      (_, i) => size(values, name) * (0.6 + 0.4 * Math.sin((5 * i) / values.length + name.length)),
-    ),
-  );
-  const { cost, gradient } = await study.gradient();
-  const slopes = mapValues(gradient, (values, name) =>
-    values.reduce((sum, value, i) => sum + value * direction[name][i], 0),
-  );
-  const costAt = (step, only) =>
-    study.cost(
-      mapValues(study.start, (values, name) =>
-        values.map((value, i) => value + (only && only !== name ? 0 : step * direction[name][i])),
-      ),
-    );
-  return {
-    study,
-    direction,
-    cost,
-    gradient,
-    slopes,
-    slope: Object.values(slopes).reduce((a, b) => a + b),
-    costAt,
-  };
-}
-
-async function expectExactGradient(description, step = 1e-7) {
-  const { study, direction, slope, slopes, costAt } = await along(description);
-  expect(relativeError(await study.tangent(direction), slope)).toBeLessThan(1e-10);
-  for (const [name, exact] of Object.entries(slopes)) {
-    const difference = ((await costAt(step, name)) - (await costAt(-step, name))) / (2 * step);
-    expect(relativeError(difference, exact), name).toBeLessThan(1e-5);
-  }
-}
 
 const smooth = {
   mesh: { x: [0, 100], cells: 61 },

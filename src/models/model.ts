@@ -49,7 +49,7 @@ export interface System {
   /** The parts of the state that change only in the run itself, such as the bed. */
   slow: string[];
   /** The field that must stay positive, and is zero where nothing flows. */
-  positive: string;
+  positive?: string;
   /** Whether no boundary lets anything in or out. */
   isClosed: boolean;
   /** Seconds on the clock for each second of flow. */
@@ -63,6 +63,12 @@ export interface System {
   /** The quantities of `final.csv`, in order. */
   columns: string[];
   ledgers: Record<string, Ledger>;
+  /** Takes the place of the mesh's own interpolation, where that would cost a scheme its order. */
+  locate?: Mesh['locate'];
+  /** What makes the results jump as a value changes, if anything does. A calibration warns of it. */
+  discontinuity?: string;
+  /** The likeliest cause of a run that breaks down, and what to do about it. */
+  breakdown?: string;
 }
 
 export interface ModelContext {
@@ -70,10 +76,15 @@ export interface ModelContext {
   /** An error that points at a place in the case. */
   error(path: readonly string[], reason: string): Error;
   warn(message: string): void;
+  /** What a tensor holds while every control has the value that the case gives it. */
+  atStart(values: Tensor): Float64Array;
 }
 
 /** A system of equations: the keys that it adds to a case, and how it is set up from them. */
 export interface Model<Shape extends z.ZodRawShape = z.ZodRawShape> {
   shape: Shape;
-  build(settings: Bound<z.output<z.ZodObject<Shape>>>, context: ModelContext): System;
+  build(
+    settings: Bound<z.output<z.ZodObject<Shape>>>,
+    context: ModelContext,
+  ): System | Promise<System>;
 }

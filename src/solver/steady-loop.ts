@@ -4,7 +4,7 @@ import { type Loop, joinArrays, sameArrays, splitArray } from './loop-op.js';
 export interface SteadyOptions {
   /** The sizes of the state's fields. The first counts the steps of a block. */
   sizes: readonly number[];
-  /** Position of the field that must stay positive. */
+  /** Position of the field that must stay positive, or -1. */
   positive: number;
   /** The state has settled once a block changes it by less than this share. */
   tolerance: number;
@@ -176,6 +176,7 @@ export class SteadyLoop implements Loop {
   /** Films drain for ever and matter to nothing, so their changes hardly count. */
   private weightsAt(state: Float64Array): Float64Array {
     const { sizes, positive } = this.options;
+    if (positive < 0) return state.map(() => 1);
     const amounts = splitArray(state, sizes)[positive];
     const film = (FILM * norm(amounts)) / Math.sqrt(amounts.length) || 1;
     const weights = amounts.map((amount) => (amount / (amount + film)) ** 2);
@@ -187,6 +188,7 @@ export class SteadyLoop implements Loop {
   /** Cells that the mixture would change by much, as at a shoreline, keep their marched values. */
   private keptPositive(mixed: Float64Array, marched: Float64Array): Float64Array {
     const { sizes, positive } = this.options;
+    if (positive < 0) return mixed;
     const [fields, originals] = [mixed, marched].map((state) => splitArray(state, sizes));
     const alike = [...sizes.keys()].filter((field) => sizes[field] === sizes[positive]);
     originals[positive].forEach((value, cell) => {

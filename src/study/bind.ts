@@ -6,6 +6,7 @@ import { readCurve, readSeries, seriesThrough } from '../case/series.js';
 import type { Zones } from '../case/zones.js';
 import { describeCell } from '../mesh/mesh.js';
 import { type Bound, type Declaration, Physical, type Series, unitOf } from '../models/declare.js';
+import { substitute } from '../tensor/graph.js';
 import { type Tensor, broadcast, input, tensor } from '../tensor/tensor.js';
 import {
   type CaseControl,
@@ -47,6 +48,15 @@ export class Binder {
     }
     this.controls.sort((a, b) => wanted.indexOf(a.name) - wanted.indexOf(b.name));
     return bound;
+  }
+
+  /** The values of a tensor that was made from those bound here, before any control has moved. */
+  atStart(values: Tensor): Float64Array {
+    const starts = new Map([
+      ...this.controls.map(({ variable, start }) => [variable, tensor(start)] as const),
+      ...Object.values(this.mapInputs).map((map) => [map, broadcast(0, map.size)] as const),
+    ]);
+    return substitute([values], starts)[0].dataSync();
   }
 
   private async walk(node: unknown, path: Path): Promise<unknown> {

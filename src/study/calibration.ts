@@ -40,6 +40,10 @@ export async function calibrateProblem(
 ): Promise<{ result: Result; found: Found }> {
   const { source, warn, trace, controls } = problem;
   const method = methodOf(problem);
+  for (const { system } of [problem, ...problem.experiments]) {
+    if (system.discontinuity)
+      warn(`the cost is not continuous, so the fit may stop early: ${system.discontinuity}`);
+  }
   const starts = controls.map(({ start }) => start);
   const before = (await collect(problem, 'calibrate', starts, false, trace)).result;
   const initial = before.summary.cost!.final;

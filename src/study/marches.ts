@@ -109,7 +109,7 @@ export function settle(setup: Setup, start: State): Marched {
     wrap: (block, names, sizes) =>
       new SteadyLoop(block, {
         sizes,
-        positive: names.indexOf(system.positive),
+        positive: names.indexOf(system.positive ?? ''),
         tolerance,
         mostBlocks: Math.ceil(timing.maxSteps / blockSteps),
         startsWarm: !system.isClosed,
@@ -146,6 +146,7 @@ function explainer({ system, renumbering, timing }: Setup, phase: Phase): MarchO
       cause =
         'the bed probably moves too fast; lower the morphological factor or the sediment constants';
     }
+    if (system.breakdown) cause = `${system.breakdown}. Otherwise ${cause}`;
     return new ComputationError(`${what} ${when}${where}: ${cause}`);
   };
 }

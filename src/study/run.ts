@@ -42,13 +42,16 @@ export async function readRun(
   ) {
     physics.bed = new Physical('field', physics.bed.declaration, terrain.bed);
   }
-  const system = source.model.build(await binder.bind(physics), {
+  const settings = await binder.bind(physics);
+  const system = await source.model.build(settings, {
     mesh: renumbering.solverMesh,
     error: (path, reason) => source.error(path, reason),
     warn,
+    atStart: (values) => binder.atStart(values),
   });
+  const sampled = { ...surroundings, mesh: { ...mesh, locate: system.locate ?? mesh.locate } };
   return {
-    ...surroundings,
+    ...sampled,
     terrain,
     zones,
     renumbering,
@@ -56,6 +59,6 @@ export async function readRun(
     isForced: binder.isForced,
     controls: binder.controls,
     mapInputs: binder.mapInputs,
-    observations: await readObservations(surroundings, system),
+    observations: await readObservations(sampled, system),
   };
 }

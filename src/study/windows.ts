@@ -24,6 +24,7 @@ export function stateControlOf({ source, mesh, system }: Problem): CaseControl |
   const given = source.settings.assimilation?.state;
   if (!given) return undefined;
   const path = ['assimilation', 'state'];
+  if (!system.positive) throw source.error(path, 'this model has no depth or density to correct');
   const unit = system.quantities[system.positive]?.unit ?? 'm';
   const sigma = source.positiveAmount([...path, 'sigma'], given.sigma, unit);
   const length = source.positiveAmount([...path, 'length'], given.length, 'm');
@@ -53,7 +54,7 @@ export function windowOf(
     return { ...control, start: centre, penalties: control.penaltiesFrom(centre) };
   });
   const initial = { ...system.initial, ...before?.state };
-  if (stateControl) {
+  if (stateControl && system.positive) {
     // The change fades out in shallow water, so that dry land stays dry.
     const depth = initial[system.positive];
     const wetness = depth.div(Number(stateControl.scale)).minimum(1);

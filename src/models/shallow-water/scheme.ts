@@ -7,6 +7,7 @@ import {
   semiImplicitEuler,
 } from '../../schemes/time-steppers.js';
 import { type Bound, NON_NEGATIVE, constant } from '../declare.js';
+import { schemeChoice } from '../scheme-choice.js';
 import { section } from '../section.js';
 import { muscl } from './reconstruction/muscl.js';
 import type { Reconstruction, Sides } from './reconstruction/sides.js';
@@ -16,8 +17,6 @@ import { type Levelling, toBlendedBed, toHigherBed } from './riemann/bed-step.js
 import { type FaceFlux, hllcFlux } from './riemann/hllc.js';
 import type { Constants } from './water.js';
 
-export const SCHEME_NAMES = ['hllc', 'muscl', 'aroe', 'hlls'] as const;
-
 const thinDepth = constant({
   description: 'Water shallower than this is slowed in proportion to its depth',
   unit: 'm',
@@ -26,7 +25,8 @@ const thinDepth = constant({
   numerical: true,
 }).prefault(1e-6);
 
-const optionsSchema = z.discriminatedUnion('name', [
+/** The schemes that work face by face, and so on any mesh. */
+export const faceSchemes = z.discriminatedUnion('name', [
   section({
     name: z.literal('hllc'),
     reconstruction: z
@@ -50,11 +50,7 @@ const optionsSchema = z.discriminatedUnion('name', [
   }),
 ]);
 
-export const schemeSchema = z
-  .union([z.enum(SCHEME_NAMES).transform((name) => optionsSchema.parse({ name })), optionsSchema], {
-    error: `expected one of ${SCHEME_NAMES.join(', ')}, or a map with a name`,
-  })
-  .prefault('hllc');
+export const schemeSchema = schemeChoice(faceSchemes, 'hllc');
 
 /** The parts of a scheme. */
 export interface Scheme {
@@ -70,7 +66,7 @@ export interface Scheme {
   cfl: number;
 }
 
-export function schemeOf(options: Bound<z.output<typeof optionsSchema>>): Scheme {
+export function schemeOf(options: Bound<z.output<typeof faceSchemes>>): Scheme {
   const isPlain = options.name === 'hllc' && options.reconstruction === 'hydrostatic';
   const levelling = isPlain ? toHigherBed : toBlendedBed;
   const base: Scheme = {
