@@ -15,6 +15,7 @@ const sections = { speed, threads, size, memory, start };
 if (existsSync(pathOf('gpu.js'))) sections.gpu = script('gpu.js');
 sections.sediment = script('sediment.js');
 const usual = Object.keys(sections);
+sections.report = script('report.js');
 sections.tables = script('tables.js');
 
 const chosen = process.argv.slice(2);
