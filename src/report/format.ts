@@ -27,8 +27,13 @@ export function withUnit(label: string, unit = ''): string {
   return unit ? `${label} (${formatUnit(unit)})` : label;
 }
 
+/** With commas between the thousands. `toLocaleString` would take 30 ms to load its tables. */
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function shortened(text: string, length: number): string {

@@ -5,7 +5,7 @@ import { type Series, chart } from '../draw/chart.js';
 import { INK } from '../draw/colours.js';
 import { type Figure, WIDTH } from '../draw/frame.js';
 import type { MapDrawer } from '../draw/map.js';
-import { formatAmount, formatNumber, withUnit } from '../format.js';
+import { formatAmount, formatCount, formatNumber, withUnit } from '../format.js';
 import type { Content } from '../markup.js';
 import { type Section, figures, note, table } from '../page.js';
 import { band } from './band.js';
@@ -77,7 +77,7 @@ function fitTable({ observations }: Summary): Content {
   const rows = Object.entries(observations).flatMap(([name, own]) => {
     const row = (title: string, part: Omit<typeof own, 'unit'>): string[] => [
       title,
-      part.count.toLocaleString('en'),
+      formatCount(part.count),
       ...[part.initialRmse, part.rmse, part.bias, part.estimatedSigma].map((value) =>
         formatAmount(value, own.unit, 3),
       ),

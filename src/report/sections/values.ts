@@ -1,7 +1,14 @@
 import type { Problem } from '../../study/problem.js';
 import type { ControlResult, ErrorBar, NumberResult, Summary } from '../../study/result.js';
 import { barChart } from '../draw/named.js';
-import { counted, digitsFor, formatAmount, formatNumber, formatUnit } from '../format.js';
+import {
+  counted,
+  digitsFor,
+  formatAmount,
+  formatCount,
+  formatNumber,
+  formatUnit,
+} from '../format.js';
 import type { Content } from '../markup.js';
 import { type Section, figures, note, table } from '../page.js';
 
@@ -145,7 +152,7 @@ export function runSection(summary: Summary): Section {
   const facts = [
     ['Version', `Thalweg ${version}`],
     ['Back end', `${backend}, ${precision}, ${counted(threads, 'thread')}`],
-    ['Time steps', steps ? steps.toLocaleString('en') : ''],
+    ['Time steps', steps ? formatCount(steps) : ''],
     ['Time taken', formatAmount(seconds.total, 's', 3)],
     [
       'Optimiser',
