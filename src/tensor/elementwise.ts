@@ -37,13 +37,17 @@ export function isElementwise(op: string): op is ElementwiseOp {
   return Object.hasOwn(FORMULAS, op);
 }
 
+function isLogical(op: string): boolean {
+  return op === 'logicalAnd' || op === 'logicalOr' || op === 'logicalNot';
+}
+
 /** Whether the op gives a condition, which devices hold as a bit mask and not as a number. */
 export function givesCondition(op: string): boolean {
-  return op === 'less' || op === 'lessEqual' || op === 'equal' || op.startsWith('logical');
+  return op === 'less' || op === 'lessEqual' || op === 'equal' || isLogical(op);
 }
 
 export function takesCondition(op: string, position: number): boolean {
-  return op.startsWith('logical') || (op === 'where' && position === 0);
+  return isLogical(op) || (op === 'where' && position === 0);
 }
 
 /** `p`, `q` and `r` mask the positions in `a`, `b` and `c`: zero repeats the only element of a scalar. */

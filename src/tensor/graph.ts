@@ -8,15 +8,23 @@ export function topologicalOrder(
 ): Tensor[] {
   const order: Tensor[] = [];
   const seen = new Set<Tensor>();
-  const stack = outputs.toReversed().map((node) => ({ node, expanded: false }));
-  for (let top = stack.pop(); top; top = stack.pop()) {
-    const { node, expanded } = top;
-    if (expanded) order.push(node);
-    else if (!seen.has(node)) {
-      seen.add(node);
-      stack.push({ node, expanded: true });
-      if (isLeaf(node)) continue;
-      for (const arg of node.args.toReversed()) stack.push({ node: arg, expanded: false });
+  // The path to the node in hand, and how many arguments of each on it have been visited.
+  const path: Tensor[] = [];
+  const visited: number[] = [];
+  const enter = (node: Tensor): void => {
+    if (seen.has(node)) return;
+    seen.add(node);
+    path.push(node);
+    visited.push(isLeaf(node) ? node.args.length : 0);
+  };
+  for (const output of outputs) {
+    for (enter(output); path.length;) {
+      const top = path.length - 1;
+      if (visited[top] < path[top].args.length) enter(path[top].args[visited[top]++]);
+      else {
+        order.push(path.pop()!);
+        visited.pop();
+      }
     }
   }
   return order;

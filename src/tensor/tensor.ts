@@ -1,5 +1,10 @@
 import { compute } from './compute.js';
-import { type ElementwiseOp, givesCondition, takesCondition } from './elementwise.js';
+import {
+  type ElementwiseOp,
+  givesCondition,
+  isElementwise,
+  takesCondition,
+} from './elementwise.js';
 import type { IndexTable } from './index-table.js';
 import { simplify } from './simplify.js';
 
@@ -58,7 +63,7 @@ export class Tensor {
   /** The most shifts, gathers and scatters on any path from the inputs. */
   readonly remoteness: number;
   /** Tensors made from this one, so that asking for the same thing twice gives one node. */
-  derived?: Map<string, WeakRef<Tensor>>;
+  derived?: Map<string, Tensor | WeakRef<Tensor>>;
 
   constructor(readonly definition: Definition) {
     this.op = definition.op;
@@ -66,7 +71,8 @@ export class Tensor {
     this.args = definition.args;
     this.literal = this.op === 'constant' ? definition.values?.[0] : undefined;
     const hop = +(this.op === 'shift' || this.op === 'gather' || this.op === 'scatter');
-    this.remoteness = this.args.reduce((most, arg) => Math.max(most, arg.remoteness + hop), 0);
+    this.remoteness = 0;
+    for (const arg of this.args) this.remoteness = Math.max(this.remoteness, arg.remoteness + hop);
   }
 
   add(other: Operand): Tensor {
@@ -224,20 +230,20 @@ function asCondition(value: Tensor): Tensor {
 }
 
 export function elementwise(op: ElementwiseOp, ...operands: Operand[]): Tensor {
-  const given = operands.map(scalar);
-  const size = given.find((arg) => arg.size !== 1)?.size ?? 1;
-  const odd = given.find((arg) => arg.size !== 1 && arg.size !== size);
-  if (odd) throw new RangeError(`Cannot ${op} tensors of size ${size} and ${odd.size}`);
-  const args = given
-    .map(uniform)
-    .map((arg, position) => (takesCondition(op, position) ? asCondition(arg) : asNumber(arg)));
-  if (op === 'add' || op === 'mul') args.sort(byKey);
-  const computedSize = args.every((arg) => arg.size === 1) ? 1 : size;
+  const args = operands.map(scalar);
+  let size = 1;
+  let computedSize = 1;
+  for (let position = 0; position < args.length; position++) {
+    const given = args[position];
+    if (size === 1) size = given.size;
+    else if (given.size !== 1 && given.size !== size)
+      throw new RangeError(`Cannot ${op} tensors of size ${size} and ${given.size}`);
+    const arg = uniform(given);
+    args[position] = takesCondition(op, position) ? asCondition(arg) : asNumber(arg);
+    if (arg.size !== 1) computedSize = size;
+  }
+  if ((op === 'add' || op === 'mul') && byKey(args[0], args[1]) > 0) args.reverse();
   return broadcast(simplify(op, args) ?? define({ op, size: computedSize, args }), size);
-}
-
-function keyOf(arg: Tensor): string {
-  return arg.literal === undefined ? `#${arg.id}` : `${arg.literal}`;
 }
 
 function byKey(a: Tensor, b: Tensor): number {
@@ -247,14 +253,23 @@ function byKey(a: Tensor, b: Tensor): number {
 /** The one node with this definition; its values, if all of its arguments are known. */
 export function define(definition: Definition): Tensor {
   const { op, size, args, offset, tables } = definition;
-  const variables = args.filter((arg) => arg.op !== 'constant');
-  if (variables.length === 0) return fold(definition);
-  const owner = variables.reduce((newest, arg) => (arg.id > newest.id ? arg : newest));
-  const key = [op, size, offset, tables?.map((table) => table.id), args.map(keyOf)].join(' ');
-  let node = owner.derived?.get(key)?.deref();
+  let key = tables
+    ? `${op} ${size} ${tables.map(({ id }) => id)}`
+    : `${op} ${size} ${offset ?? ''}`;
+  let owner: Tensor | undefined;
+  for (let position = 0; position < args.length; position++) {
+    const arg = args[position];
+    key += arg.literal === undefined ? ` #${arg.id}` : ` ${arg.literal}`;
+    if (arg.literal === undefined && (!owner || arg.id > owner.id)) owner = arg;
+  }
+  if (!owner) return fold(definition);
+  const known = owner.derived?.get(key);
+  let node = known instanceof WeakRef ? known.deref() : known;
   if (!node) {
     node = fold(definition);
-    (owner.derived ??= new Map()).set(key, new WeakRef(node));
+    // Weak references are slow, and only worth it for what holds an array.
+    const isLight = node.op !== 'data' && isElementwise(op);
+    (owner.derived ??= new Map()).set(key, isLight ? node : new WeakRef(node));
   }
   return node;
 }

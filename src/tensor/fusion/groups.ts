@@ -36,6 +36,7 @@ export function accessesOf(pass: Pass): Access[] {
  * breaks between groups, which are put where the fewest arrays have to cross.
  */
 export function groupPasses(passes: Pass[]): Pass[][] {
+  if (!passes.some(isTiled)) return passes.map((pass) => [pass]);
   const producers = new Map(passes.flatMap((pass) => [...pass.roots].map((node) => [node, pass])));
   const readers = new Map<Tensor, Pass[]>();
   /** The passes that each one needs at all, and those that must have ended before it starts. */
@@ -87,6 +88,7 @@ export function groupPasses(passes: Pass[]): Pass[][] {
 
 /** Moves a sparse scatter into the one group that reads it, so that its zeros are never stored. */
 export function absorbScatters(groups: Pass[][]): Pass[][] {
+  if (!groups.flat().some(isTiled)) return groups;
   const accesses = groups.map((group) => group.flatMap(accessesOf));
   const result = groups.map((group) => [...group]);
   groups.forEach(([pass], index) => {
@@ -105,6 +107,7 @@ export function absorbScatters(groups: Pass[][]): Pass[][] {
 
 /** For each group, the arrays that it both writes and uses up, which need not exist in full. */
 export function localArrays(groups: Pass[][]): Tensor[][] {
+  if (!groups.flat().some(isTiled)) return groups.map(() => []);
   const written = groups.map((group) => new Set(group.flatMap(({ roots }) => [...roots])));
   const crossing = new Set(
     groups.flatMap((group, i) => group.flatMap(readsOf).filter((node) => !written[i].has(node))),

@@ -131,6 +131,7 @@ const SMALLEST_SPLIT = 40;
 
 /** Long bodies that share nothing, such as the fluxes along x and y, spill less when apart. */
 function splitIndependent(pass: Pass): Pass[] {
+  if (pass.size < 64 || pass.computed.size < 2 * SMALLEST_SPLIT) return [pass];
   const groups = new Map([...pass.computed].map((node) => [node, [node]]));
   for (const node of pass.computed) {
     for (const arg of node.args) {
@@ -145,7 +146,7 @@ function splitIndependent(pass: Pass): Pass[] {
   }
   const distinct = [...new Set(groups.values())];
   const long = distinct.filter((group) => group.length >= SMALLEST_SPLIT);
-  if (long.length < 2 || pass.size < 64) return [pass];
+  if (long.length < 2) return [pass];
   long[0].push(...distinct.filter((group) => group.length < SMALLEST_SPLIT).flat());
   return long.map((group) => {
     const computed = new Set(group);
@@ -155,9 +156,12 @@ function splitIndependent(pass: Pass): Pass[] {
 }
 
 export function readsOf(pass: Pass): Tensor[] {
-  return [...pass.computed].flatMap((node) =>
-    node.args.filter((arg, i) => needsWhole(node, i) || !pass.computed.has(arg)),
-  );
+  const reads: Tensor[] = [];
+  for (const node of pass.computed) {
+    for (let i = 0; i < node.args.length; i++)
+      if (needsWhole(node, i) || !pass.computed.has(node.args[i])) reads.push(node.args[i]);
+  }
+  return reads;
 }
 
 /**

@@ -55,6 +55,7 @@ export function recomputeCheapArrays(
   groups: Pass[][],
   isOutput: (node: Tensor) => boolean,
 ): Pass[][] {
+  if (groups.every(([{ size }]) => size < SMALLEST_UNCACHED)) return groups;
   const accesses = groups.map((group) => group.flatMap(accessesOf));
   const isGathered = new Set(
     accesses.flat().flatMap(({ node, shift }) => (shift === undefined ? [node] : [])),

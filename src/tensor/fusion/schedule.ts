@@ -88,38 +88,60 @@ function groupRoots(
 ): { passes: Pass[]; earliest: Map<Tensor, number> } {
   const passes: Pass[] = [];
   const earliest = new Map<Tensor, number>();
-  const stored = new Set<Tensor>();
-  while (stored.size < roots.size) {
-    const ready = new Set<Tensor>();
-    for (const node of order) {
-      const has = (arg: Tensor, i: number): boolean =>
-        isLeaf(arg) || (needsWhole(node, i) ? stored.has(arg) : ready.has(arg));
-      if (node.args.every(has)) ready.add(node);
+  const rank = new Map(order.map((node, i) => [node, i]));
+  // A node is ready once it lacks no argument. Its users wait for it to be ready, or to be stored.
+  const lacking = new Int32Array(order.length);
+  const [streamers, readers] = [0, 1].map(() => order.map((): number[] => []));
+  order.forEach((node, user) =>
+    node.args.forEach((arg, i) => {
+      if (isLeaf(arg)) return;
+      lacking[user]++;
+      (needsWhole(node, i) ? readers : streamers)[rank.get(arg)!].push(user);
+    }),
+  );
+  const fresh = [...order.keys()].filter((index) => lacking[index] === 0);
+  const supply = (user: number): unknown => --lacking[user] === 0 && fresh.push(user);
+  const unplaced = new Map<number, Tensor[]>();
+  let waiting: Tensor[] = [];
+  for (let left = roots.size; left > 0;) {
+    while (fresh.length) {
+      const index = fresh.pop()!;
+      const node = order[index];
+      streamers[index].forEach(supply);
+      if (roots.has(node)) waiting.push(node);
+      if (!unplaced.has(loopSize(node))) unplaced.set(loopSize(node), []);
+      unplaced.get(loopSize(node))!.push(node);
     }
-    const waiting = [...ready].filter((node) => roots.has(node) && !stored.has(node));
+    waiting.sort((a, b) => rank.get(a)! - rank.get(b)!);
     const scatterNode = waiting.find((node) => node.op === 'scatter');
     const size = scatterNode?.size ?? Math.min(...waiting.map(loopSize));
-    const chosen = scatterNode ? [scatterNode] : waiting.filter((node) => loopSize(node) === size);
-    for (const node of scatterNode ? [] : ready) {
-      if (loopSize(node) === size && !earliest.has(node)) earliest.set(node, passes.length);
-    }
-    chosen.forEach((node) => stored.add(node));
-    passes.push({ size, roots: new Set(chosen), computed: new Set() });
+    const chosen = new Set(
+      scatterNode ? [scatterNode] : waiting.filter((node) => loopSize(node) === size),
+    );
+    if (!scatterNode)
+      for (const node of unplaced.get(size)!.splice(0)) earliest.set(node, passes.length);
+    for (const node of chosen) readers[rank.get(node)!].forEach(supply);
+    waiting = waiting.filter((node) => !chosen.has(node));
+    left -= chosen.size;
+    passes.push({ size, roots: chosen, computed: new Set() });
   }
   return { passes, earliest };
 }
 
 /** Everything that `roots` would need if nothing were stored for them. */
-function cone(roots: Iterable<Tensor>): Set<Tensor> {
+function cone(roots: Iterable<Tensor>, skips?: { has(node: Tensor): boolean }): Set<Tensor> {
   const found = new Set(roots);
-  for (const node of found) streamedArgs(node).forEach((arg) => found.add(arg));
+  for (const node of found) {
+    for (let i = 0; i < node.args.length; i++)
+      if (!needsWhole(node, i) && !skips?.has(node.args[i])) found.add(node.args[i]);
+  }
   return found;
 }
 
 function firstUses(passes: Pass[]): Map<Tensor, number> {
   const first = new Map<Tensor, number>();
   passes.forEach((pass, index) => {
-    for (const node of cone(pass.roots)) if (!first.has(node)) first.set(node, index);
+    for (const node of cone(pass.roots, first)) if (!first.has(node)) first.set(node, index);
   });
   return first;
 }
@@ -136,8 +158,12 @@ function chooseWhatToCompute(
 ): void {
   const pass = passes[index];
   const storeCost = STORE_COST[pass.size < SMALLEST_UNCACHED ? 'cached' : 'uncached'];
-  const network = new FlowNetwork();
   const nodes = [...cone(pass.roots)].filter((node) => node.op !== 'constant');
+  if (nodes.every((node) => isLeaf(node) || homeOf(node) === undefined)) {
+    pass.computed = new Set(nodes.filter((node) => !isLeaf(node)));
+    return;
+  }
+  const network = new FlowNetwork();
   const needed = new Map(nodes.map((node) => [node, network.addVertex()]));
   const computed = new Map(nodes.map((node) => [node, network.addVertex()]));
   for (const node of nodes) {
