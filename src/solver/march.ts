@@ -59,15 +59,12 @@ function marchAsGiven(engine: Engine, options: MarchOptions): Marched {
   const loop = device
     ? new DeviceLoop(step, engine, settings, device)
     : new TimeLoop(step, engine, settings);
-  const output = loopOp(
-    options.wrap?.(loop, names, sizes) ?? loop,
-    Object.values(initial),
-    captured,
-  );
+  const outer = options.wrap?.(loop, names, sizes) ?? loop;
+  const output = loopOp(outer, Object.values(initial), captured, engine.roster);
   const parts = split(output, [...sizes, ...sampled.map(() => probes.times.length)]);
   return {
     final: zip(names, parts),
     samples: zip(sampled, parts.slice(names.length)),
-    statistics: loop.statistics,
+    statistics: outer.statistics,
   };
 }

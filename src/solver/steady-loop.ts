@@ -11,7 +11,7 @@ export interface SteadyOptions {
   mostBlocks: number;
   /** False if the steady state depends on the first one, as in a closed basin. */
   startsWarm: boolean;
-  onSettled(blocks: number): void;
+  blockSteps: number;
   fail(what: 'flow' | 'derivative', change: number, blocks: number): Error;
 }
 
@@ -63,7 +63,8 @@ class Convergence {
  */
 export class SteadyLoop implements Loop {
   readonly outputSize: number;
-  private settled?: { args: Float64Array[]; state: Float64Array };
+  readonly statistics = { steps: 0, stepLimit: Infinity };
+  settled?: Loop['settled'];
 
   constructor(
     private readonly block: Loop,
@@ -94,7 +95,7 @@ export class SteadyLoop implements Loop {
       const isPolished = change <= goal || progress.idleBlocks > QUICK;
       if (image && change <= tolerance && isPolished) {
         this.settled = { args: args.map((array) => array.slice()), state: image };
-        this.options.onSettled(progress.blocks);
+        this.statistics.steps = progress.blocks * this.options.blockSteps;
         return image;
       }
       if (progress.hasStalled || progress.blocks >= mostBlocks)

@@ -8,6 +8,7 @@ import {
   tangentProgram,
 } from '../tensor/step-function.js';
 import type { Tensor } from '../tensor/tensor.js';
+import type { Roster } from './loop-op.js';
 
 /** What the loops of one study share. */
 export interface Engine {
@@ -16,6 +17,7 @@ export interface Engine {
   memory: number;
   /** Running total, so that callers can tell compiling from solving. */
   compileSeconds: number;
+  roster?: Roster;
   onProgress?(pass: 'forward' | 'tangent' | 'adjoint', fraction: number): void;
 }
 

@@ -100,8 +100,7 @@ export function settle(setup: Setup, start: State): Marched {
     1000,
   );
   const { tolerance } = timing;
-  const statistics = { steps: 0, stepLimit: Infinity };
-  const { final, samples } = march(engine, {
+  return march(engine, {
     initial: moving,
     step,
     duration: blockSteps,
@@ -113,7 +112,7 @@ export function settle(setup: Setup, start: State): Marched {
         tolerance,
         mostBlocks: Math.ceil(timing.maxSteps / blockSteps),
         startsWarm: !system.isClosed,
-        onSettled: (blocks) => (statistics.steps = blocks * blockSteps),
+        blockSteps,
         fail: (what, change, blocks) =>
           new ComputationError(
             `the ${what === 'flow' ? 'flow' : 'derivative of the steady flow'} does not settle: after ${blocks * blockSteps} steps it still ` +
@@ -122,7 +121,6 @@ export function settle(setup: Setup, start: State): Marched {
           ),
       }),
   });
-  return { final, samples, statistics };
 }
 
 function explainer({ system, renumbering, timing }: Setup, phase: Phase): MarchOptions['fail'] {

@@ -15,7 +15,8 @@ export async function evaluate(
   feeds: Iterable<readonly [Tensor, Float64Array]> = [],
 ): Promise<Float64Array[]> {
   const values = new Map(feeds);
-  const order = topologicalOrder(outputs, (node) => values.has(node));
+  const waves = inWaves(topologicalOrder(outputs, (node) => values.has(node)));
+  const order = waves.flat();
   const reversed = new Set<CustomOp | undefined>();
   const lastUser = new Map<Tensor, Tensor>();
   for (const node of order) {
@@ -28,7 +29,16 @@ export async function evaluate(
   // Fresh memory is slow, so slices are views, and arrays that nothing else holds are used again.
   const [views, unshared] = [new Set<Tensor>(), new Set<Tensor>()];
   const spares: Float64Array[] = [];
+  const running = new Map<Tensor, Promise<Float64Array>>();
+  const firsts = new Set(waves.map(([first]) => first));
+  const finishWave = async (): Promise<void> => {
+    // If one fails, the others must still end before their loops are used again.
+    await Promise.allSettled(running.values());
+    for (const [node, result] of running) values.set(node, await result);
+    running.clear();
+  };
   for (const node of order) {
+    if (running.size && firsts.has(node)) await finishWave();
     if (values.has(node) || node.args.length === 0) continue;
     const { custom, tables } = node.definition;
     const args = node.args.map(valueOf);
@@ -39,7 +49,8 @@ export async function evaluate(
       if (unshared.delete(arg) && arg.size >= SMALLEST_REUSED) spares.push(values.get(arg)!);
       values.delete(arg);
     }
-    if (custom) values.set(node, await custom.evaluate(args, reversed.has(custom)));
+    if (custom?.isConcurrent) running.set(node, custom.evaluate(args, reversed.has(custom)));
+    else if (custom) values.set(node, await custom.evaluate(args, reversed.has(custom)));
     else if (start !== undefined) {
       values.set(node, args[0].subarray(start, start + node.size));
       views.add(node);
@@ -54,5 +65,21 @@ export async function evaluate(
     }
     spares.splice(0, spares.length - MOST_SPARES);
   }
+  await finishWave();
   return outputs.map((node) => (views.has(node) ? valueOf(node).slice() : valueOf(node)));
+}
+
+/** Splits an order so that concurrent ops come together, and each before the wave that needs it. */
+function inWaves(order: Tensor[]): Tensor[][] {
+  const isConcurrent = (node: Tensor): boolean => Boolean(node.definition.custom?.isConcurrent);
+  if (!order.some(isConcurrent)) return [order];
+  // Waves of ordinary ops have even numbers, and waves of concurrent ones odd numbers.
+  const numbers = new Map<Tensor, number>();
+  const waves: Tensor[][] = [];
+  for (const node of order) {
+    const ready = node.args.reduce((last, arg) => Math.max(last, numbers.get(arg) ?? 0), 0);
+    numbers.set(node, ready + 2 * +isConcurrent(node));
+    (waves[ready + +isConcurrent(node)] ??= []).push(node);
+  }
+  return waves.filter(Boolean);
 }

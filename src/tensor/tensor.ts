@@ -28,6 +28,8 @@ export interface CustomOp {
   evaluate(args: Float64Array[], reversed: boolean): Promise<Float64Array>;
   /** Set on an adjoint: the op whose record it reads. */
   reverses?: CustomOp;
+  /** It may be started before the ops that it does not depend on have ended. */
+  isConcurrent?: boolean;
   tangent?(node: Tensor, tangents: (Tensor | undefined)[]): Tensor;
   adjoint?(node: Tensor, cotangent: Tensor, active: boolean[]): (Tensor | undefined)[];
 }
