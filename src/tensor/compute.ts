@@ -42,6 +42,8 @@ export function compute(
     case 'scatter':
       tables.forEach(({ indices }, part) => scatterInto(out, args[part], indices));
       return out;
+    case 'solve':
+      return node.pattern!.solve(args);
     case 'sum':
       return out.fill(compensatedSum(source));
     case 'max':

@@ -2,6 +2,7 @@ import { isElementwise } from './elementwise.js';
 import { dependents, topologicalOrder } from './graph.js';
 import { type ScatterPart, addN, gather, scatter, shift, take, where } from './ops.js';
 import { PARTIALS } from './partials.js';
+import { solveAdjoint, solveTangent } from './solve.js';
 import { type Tensor, broadcast } from './tensor.js';
 
 function isDifferentiable({ op }: Tensor): boolean {
@@ -47,6 +48,8 @@ function pushForward(node: Tensor, changes: (Tensor | undefined)[]): Tensor | un
         changes.flatMap((values, part) => (values ? [{ values, table: tables[part] }] : [])),
         node.size,
       );
+    case 'solve':
+      return solveTangent(node, changes);
     case 'shift':
       return first && shift(first, offset);
     case 'gather':
@@ -116,6 +119,8 @@ function pullBack(node: Tensor, change: Tensor, wanted: boolean[]): (Contributio
       return custom.adjoint(node, change, wanted);
     case 'scatter':
       return tables.map((table) => gather(change, table));
+    case 'solve':
+      return solveAdjoint(node, change);
     case 'shift':
       return [shift(change, -offset)];
     case 'gather':

@@ -6,6 +6,7 @@ import {
   takesCondition,
 } from './elementwise.js';
 import type { IndexTable } from './index-table.js';
+import type { Pattern } from './linear/pattern.js';
 import { simplify } from './simplify.js';
 
 export type Op =
@@ -16,6 +17,7 @@ export type Op =
   | 'shift'
   | 'gather'
   | 'scatter'
+  | 'solve'
   | 'sum'
   | 'max'
   | 'take'
@@ -41,6 +43,7 @@ export interface Definition {
   values?: Float64Array;
   offset?: number;
   tables?: readonly IndexTable[];
+  pattern?: Pattern;
   custom?: CustomOp;
 }
 
@@ -62,7 +65,7 @@ export class Tensor {
   readonly args: readonly Tensor[];
   /** The value, if this is a number written in a formula. */
   readonly literal: number | undefined;
-  /** The most shifts, gathers and scatters on any path from the inputs. */
+  /** The most shifts, gathers, scatters and solves on any path from the inputs. */
   readonly remoteness: number;
   /** Tensors made from this one, so that asking for the same thing twice gives one node. */
   derived?: Map<string, Tensor | WeakRef<Tensor>>;
@@ -72,7 +75,7 @@ export class Tensor {
     this.size = definition.size;
     this.args = definition.args;
     this.literal = this.op === 'constant' ? definition.values?.[0] : undefined;
-    const hop = +(this.op === 'shift' || this.op === 'gather' || this.op === 'scatter');
+    const hop = +['shift', 'gather', 'scatter', 'solve'].includes(this.op);
     this.remoteness = 0;
     for (const arg of this.args) this.remoteness = Math.max(this.remoteness, arg.remoteness + hop);
   }
@@ -254,10 +257,10 @@ function byKey(a: Tensor, b: Tensor): number {
 
 /** The one node with this definition; its values, if all of its arguments are known. */
 export function define(definition: Definition): Tensor {
-  const { op, size, args, offset, tables } = definition;
+  const { op, size, args, offset, tables, pattern } = definition;
   let key = tables
     ? `${op} ${size} ${tables.map(({ id }) => id)}`
-    : `${op} ${size} ${offset ?? ''}`;
+    : `${op} ${size} ${offset ?? pattern?.id ?? ''}`;
   let owner: Tensor | undefined;
   for (let position = 0; position < args.length; position++) {
     const arg = args[position];

@@ -77,7 +77,7 @@ function sweepTiles(
       }
       for (const index of kernels) {
         const kernel = all[index];
-        if (kernel.kind === 'loop') push(index, Math.max(begin, 0), Math.min(end, size), slot);
+        if (kernel.kind !== 'spread') push(index, Math.max(begin, 0), Math.min(end, size), slot);
         else
           push(
             index,

@@ -10,6 +10,7 @@ import type { Build, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
 import { type Line, type Primitive, expand } from '../cpu/primitives.js';
 import { PRELUDE, driver } from './prelude.js';
+import { TAPE } from './tape.js';
 
 type Operand = Place | IndexTable | number;
 
@@ -18,6 +19,7 @@ export function emitLibrary(
   store: Store,
 ): { source: string; entries: Build['entries'] } {
   const positionOf = memoize((table: IndexTable) => store(table.indices));
+  const codeAt = memoize(store);
   const encode = (operand: Operand): number[] => {
     if (typeof operand === 'number') return [0, operand];
     return 'frame' in operand ? [operand.frame + 1, operand.offset] : [0, positionOf(operand)];
@@ -26,7 +28,12 @@ export function emitLibrary(
   // Kernels that differ only in their operands share a function.
   const entryOf = memoize((text: string) => functions.push(text) - 1);
   const entries = plan.kernels.map((kernel) => {
-    const { text, operands } = kernel.kind === 'loop' ? emitLoop(kernel) : emitSpread(kernel);
+    const { text, operands } =
+      kernel.kind === 'tape'
+        ? { text: TAPE, operands: [kernel.work, codeAt(kernel.code)] }
+        : kernel.kind === 'loop'
+          ? emitLoop(kernel)
+          : emitSpread(kernel);
     return { entry: entryOf(text), operands: store(Int32Array.from(operands.flatMap(encode))) };
   });
   const names = functions.map((_, i) => `kernel${i}`);

@@ -3,6 +3,7 @@ import { type ElementwiseOp, isElementwise } from '../../tensor/elementwise.js';
 import { topologicalOrder } from '../../tensor/graph.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import type { Tensor } from '../../tensor/tensor.js';
+import { solveOnHost } from './solve.js';
 
 type Formula = (a: tf.Tensor, b: tf.Tensor, c: tf.Tensor) => tf.Tensor;
 
@@ -115,6 +116,8 @@ function applyOp(node: Tensor, args: tf.Tensor[]): tf.Tensor {
       return moveByTable(a, tables[0], 'gather');
     case 'scatter':
       return tf.addN(tables.map((table, part) => moveByTable(args[part], table, 'scatter')));
+    case 'solve':
+      return solveOnHost(node.definition.pattern!, args);
     case 'sum':
       return tf.sum(a, 0, true);
     case 'max': {

@@ -1,9 +1,11 @@
 import type { LoopKernel, Place } from '../../tensor/fusion/plan.js';
+import type { TapeKernel } from '../../tensor/fusion/solves.js';
 import type { SpreadKernel, TiledPlan } from '../../tensor/fusion/tiles.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { TASK_FIELDS } from '../cpu/machine.js';
 import { type Line, type Primitive, expand } from '../cpu/primitives.js';
 import { IMPORTED } from './load.js';
+import { RUN_TAPE } from './tape.js';
 
 /** Byte addresses of what the module reads from the heap besides its frames. */
 export interface Addresses {
@@ -11,6 +13,7 @@ export interface Addresses {
   constant(value: number): number;
   /** The table's entries as byte offsets. */
   table(table: IndexTable): number;
+  tape(code: Int32Array): number;
 }
 
 const get = (name: string): string => `(local.get $${name})`;
@@ -40,7 +43,11 @@ export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: bool
   const bodies = [
     { vectors: 0, text: clear },
     ...plan.kernels.map((kernel) =>
-      kernel.kind === 'loop' ? emitLoop(kernel, addresses) : emitSpread(kernel, addresses),
+      kernel.kind === 'tape'
+        ? emitTape(kernel, addresses)
+        : kernel.kind === 'loop'
+          ? emitLoop(kernel, addresses)
+          : emitSpread(kernel, addresses),
     ),
   ];
   const functions = bodies.map(
@@ -58,6 +65,7 @@ export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: bool
     (type $kernel (func (param i32 i32)))
     (table funcref (elem ${bodies.map((_, index) => `$kernel${index}`).join(' ')}))
     ${FIND_INTERVAL}
+    ${plan.kernels.some(({ kind }) => kind === 'tape') ? RUN_TAPE : ''}
     ${functions.join('\n')}
     (func (export "run") (param $task i32) (param $frames i32) (local $left i32)
       (local.set $task (i32.shl ${get('task')} ${int(2)}))
@@ -216,6 +224,11 @@ function emitLoop({ size, body }: LoopKernel, addresses: Addresses): Body {
   if (tail.length) after.push(`(if (i32.ne ${get('i')} ${get('end')}) (then ${tail.join('\n')}))`);
   const loop = size <= 2 ? lines.join('\n') : repeat(lines.join('\n'), get('end'), 16);
   return { vectors, text: [...before, loop, ...after].join('\n') };
+}
+
+function emitTape({ code, work }: TapeKernel, addresses: Addresses): Body {
+  const start = plus(get(`f${work.frame}`), int(8 * work.offset));
+  return { vectors: 0, text: `(call $runTape ${int(addresses.tape(code))} ${start})` };
 }
 
 function emitSpread({ to, targets, from }: SpreadKernel, addresses: Addresses): Body {

@@ -21,6 +21,7 @@ async function assemble(text: string): Promise<BufferSource> {
 function addressesIn(store: Store): Addresses {
   return {
     constant: memoize((value) => 4 * store(new Int32Array(Float64Array.of(value, value).buffer))),
+    tape: memoize((code: Int32Array) => 4 * store(code)),
     table: memoize((table: IndexTable) => 4 * store(table.indices.map((i) => 8 * (i + 1)))),
   };
 }

@@ -1,8 +1,10 @@
 import type { Instruction, LoopKernel, Plan, ScatterKernel } from '../../tensor/fusion/plan.js';
+import type { TapeKernel } from '../../tensor/fusion/solves.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { type Shader, WORKGROUP } from './device.js';
 import { type Reduction, bytesMoved, element, emitBody, neutral } from './loop-body.js';
 import { FUNCTIONS } from './ops.js';
+import { emitTape } from './tape.js';
 
 /** Kernels of up to this many elements, such as those of boundaries, share one dispatch. */
 const LARGEST_SHARED = 512;
@@ -40,7 +42,9 @@ export function emitPlan(plan: Plan): Emitted {
   const emitter = new Emitter(plan);
   const groups: Stage[][] = [];
   for (const kernel of plan.kernels) {
-    for (const stage of kernel.kind === 'loop' ? emitter.loop(kernel) : [emitter.scatter(kernel)]) {
+    for (const stage of kernel.kind === 'loop'
+      ? emitter.loop(kernel)
+      : [kernel.kind === 'tape' ? emitter.tape(kernel) : emitter.scatter(kernel)]) {
       const last = groups.at(-1);
       if (last && canShare([...last, stage])) last.push(stage);
       else groups.push([stage]);
@@ -127,7 +131,7 @@ class Emitter {
   scratchLength: number;
   private readonly tables: Uint32Array[] = [];
   private tableLength = 0;
-  private readonly located = new Map<IndexTable, number>();
+  private readonly located = new Map<IndexTable | Int32Array, number>();
 
   constructor(private readonly plan: Plan) {
     this.scratchLength = plan.scratchLength;
@@ -203,6 +207,11 @@ class Emitter {
       bytes: 4 * words,
       rows: 0,
     };
+  }
+
+  tape({ code, work }: TapeKernel): Stage {
+    if (!this.located.has(code)) this.located.set(code, this.store(new Uint32Array(code.buffer)));
+    return { code: emitTape(this.located.get(code)!, work), workgroups: 1, bytes: 0, rows: 1 };
   }
 
   joinedTables(): Uint32Array {

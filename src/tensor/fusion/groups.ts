@@ -1,13 +1,13 @@
 import { isElementwise } from '../elementwise.js';
 import type { Tensor } from '../tensor.js';
 import { readsOf } from './plan.js';
-import { type Pass, isReduction, needsWhole } from './schedule.js';
+import { type Pass, isReduction, needsWhole, standsAlone } from './schedule.js';
 
 /** Loops from this size on are cut into tiles. */
 export const SMALLEST_TILED = 2048;
 
 export function isTiled({ size, roots }: Pass): boolean {
-  return size >= SMALLEST_TILED && [...roots][0].op !== 'scatter';
+  return size >= SMALLEST_TILED && !standsAlone([...roots][0]);
 }
 
 /** An array that a pass reads, and how far from its own element; undefined if anywhere. */

@@ -5,7 +5,8 @@ import { type ScatterPart, addN, gather, scatter } from '../ops.js';
 import type { Program } from '../step-function.js';
 import { Tensor, broadcast } from '../tensor.js';
 import { Layout, type Margins } from './layout.js';
-import { type Pass, isReduction, needsWhole, schedule } from './schedule.js';
+import { type Pass, isReduction, needsWhole, schedule, standsAlone } from './schedule.js';
+import { type TapeKernel, solveLowering } from './solves.js';
 
 /** An array in memory. Frames are the program's inputs, then its outputs, then scratch. */
 export interface Place {
@@ -43,7 +44,7 @@ export type Kernel = LoopKernel | ScatterKernel;
 
 /** A program as a list of kernels over memory: all that an emitter needs to know. */
 export interface Plan {
-  kernels: Kernel[];
+  kernels: (Kernel | TapeKernel)[];
   /** The last frame is scratch, which starts as zeros and belongs to this plan alone. */
   frameCount: number;
   scratchLength: number;
@@ -67,8 +68,12 @@ export function planProgram(program: Program, margins: Margins): Plan {
     scratch,
     frameCount,
   );
+  const lowerSolve = solveLowering(places, { layout: scratch, frame: frameCount, presets }, 'f32');
   return {
-    kernels: passes.map((pass) => lower(pass, places)),
+    kernels: passes.flatMap((pass): Plan['kernels'] => {
+      const [first] = pass.roots;
+      return first.op === 'solve' ? lowerSolve(first) : [lower(pass, places)];
+    }),
     frameCount: frameCount + 1,
     scratchLength: scratch.length,
     presets,
@@ -104,7 +109,7 @@ function ownedOutputs(outputs: Tensor[]): Tensor[] {
     return node.op === 'stopGradient' ? args[0] : undefined;
   });
   return bare.map((node, i) => {
-    const needsCopy = node.args.length === 0 || node.op === 'scatter' || bare.indexOf(node) < i;
+    const needsCopy = node.args.length === 0 || standsAlone(node) || bare.indexOf(node) < i;
     return needsCopy ? new Tensor({ op: 'broadcast', size: node.size, args: [node] }) : node;
   });
 }

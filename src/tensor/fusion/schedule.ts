@@ -3,7 +3,7 @@ import { topologicalOrder } from '../graph.js';
 import type { Op, Tensor } from '../tensor.js';
 import { FlowNetwork } from './min-cut.js';
 
-/** One loop over `size` elements, or one scatter. */
+/** One loop over `size` elements, or one scatter or solve. */
 export interface Pass {
   size: number;
   /** What the pass leaves in memory. */
@@ -40,6 +40,11 @@ export function isReduction(node: Tensor): boolean {
   return node.op === 'sum' || node.op === 'max';
 }
 
+/** Whether the node is a pass of its own, and no part of a loop. */
+export function standsAlone(node: Tensor): boolean {
+  return node.op === 'scatter' || node.op === 'solve';
+}
+
 function isLeaf(node: Tensor): boolean {
   return node.args.length === 0;
 }
@@ -51,7 +56,7 @@ function loopSize(node: Tensor): number {
 /** Whether all of an argument must be in memory before the node's loop can start. */
 export function needsWhole(node: Tensor, position: number): boolean {
   const arg = node.args[position];
-  if (isReduction(arg) || arg.op === 'scatter') return true;
+  if (isReduction(arg) || standsAlone(arg)) return true;
   if (isElementwise(node.op)) return arg.size !== node.size;
   if (node.op === 'take' || node.op === 'findInterval') return position !== 1;
   return !isReduction(node);
@@ -113,13 +118,10 @@ function groupRoots(
       unplaced.get(loopSize(node))!.push(node);
     }
     waiting.sort((a, b) => rank.get(a)! - rank.get(b)!);
-    const scatterNode = waiting.find((node) => node.op === 'scatter');
-    const size = scatterNode?.size ?? Math.min(...waiting.map(loopSize));
-    const chosen = new Set(
-      scatterNode ? [scatterNode] : waiting.filter((node) => loopSize(node) === size),
-    );
-    if (!scatterNode)
-      for (const node of unplaced.get(size)!.splice(0)) earliest.set(node, passes.length);
+    const alone = waiting.find(standsAlone);
+    const size = alone?.size ?? Math.min(...waiting.map(loopSize));
+    const chosen = new Set(alone ? [alone] : waiting.filter((node) => loopSize(node) === size));
+    if (!alone) for (const node of unplaced.get(size)!.splice(0)) earliest.set(node, passes.length);
     for (const node of chosen) readers[rank.get(node)!].forEach(supply);
     waiting = waiting.filter((node) => !chosen.has(node));
     left -= chosen.size;

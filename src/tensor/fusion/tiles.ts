@@ -16,6 +16,7 @@ import {
 } from './plan.js';
 import { gatherFromInputs, recomputeCheapArrays } from './recompute.js';
 import type { Pass } from './schedule.js';
+import { type TapeKernel, solveLowering } from './solves.js';
 import { type Arrangement, type Pace, TILE, arrange } from './windows.js';
 
 /** For each entry, adds an element of `from` to one of `to`; without `from`, sets that to zero. */
@@ -28,7 +29,7 @@ export interface SpreadKernel {
   from?: Place & { table: IndexTable };
 }
 
-export type TileKernel = LoopKernel | SpreadKernel;
+export type TileKernel = LoopKernel | SpreadKernel | TapeKernel;
 
 /** One loop, or the spreads that fill a window, which must first be cleared at `clears`. */
 export interface Sweep extends Pace {
@@ -68,11 +69,18 @@ export function planTiles(program: Program, margins: Margins): TiledPlan {
   for (const node of windows.flat()) places.set(node, inWindow(0));
   const scratch = new Layout(margins);
   const presets = placeTemporaries(groups, places, scratch, scratchFrame);
+  const lowerSolve = solveLowering(
+    places,
+    { layout: scratch, frame: scratchFrame, presets },
+    'f64',
+  );
 
   const kernels: TileKernel[] = [];
   const add = (kernel: TileKernel): number => kernels.push(kernel) - 1;
   const whole = (kernel: TileKernel): Stage => ({ kind: 'whole', kernel: add(kernel) });
   const stages = groups.flatMap((group, index): Stage[] => {
+    const [first] = group[0].roots;
+    if (first.op === 'solve') return lowerSolve(first).map(whole);
     if (!group.some(isTiled)) {
       const kernel = lower(group[0], places);
       return (kernel.kind === 'loop' ? [kernel] : [zeroing(kernel), ...spreadsOf(kernel)]).map(
