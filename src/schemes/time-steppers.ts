@@ -5,7 +5,7 @@ import { type Tensor, scalar } from '../tensor/tensor.js';
 export interface SplitSystem {
   /** Rates of change at a time into the step. A field that is left out does not change. */
   tendency(state: State, elapsed: Tensor): State;
-  /** One backward Euler step of the stiff part. */
+  /** One step of the stiff part: backward Euler, unless the stepper asks for more. */
   relax(state: State, dt: Tensor): State;
 }
 
@@ -32,6 +32,13 @@ export const semiImplicitEuler: TimeStepper = ({ tendency, relax }, state, dt) =
 export const averagedEuler: TimeStepper = (system, state, dt) => {
   const twice = semiImplicitEuler(system, semiImplicitEuler(system, state, dt), dt);
   return mapValues(state, (value, name) => value.add(twice[name]).mul(0.5));
+};
+
+/** Strang's splitting. Second order if `relax` is, and if the tendency is that of the middle of the step. */
+export const strang: TimeStepper = ({ tendency, relax }, state, dt) => {
+  const half = dt.mul(0.5);
+  const start = relax(state, half);
+  return relax(moved(start, tendency(start, half), dt), half);
 };
 
 /**

@@ -44,7 +44,7 @@ function effectiveStress({ porePressure }: Pores, column: Column, fromShear: Ten
   return softPositive(load, porePressure.liquefactionWidth);
 }
 
-function build(settings: DebrisFlow, context: ModelContext): System {
+function build(settings: DebrisFlow, context: ModelContext): Promise<System> {
   const { friction, fluid, gravity, porePressure } = settings;
   const material = materialOf(settings, context);
   if (settings.initial.solidFraction.definition.values?.every((value) => value === 0))

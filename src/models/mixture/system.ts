@@ -6,7 +6,6 @@ import { Vector, compact } from '../../tensor/vector.js';
 import { localSettings } from '../local-settings.js';
 import type { Ledger, ModelContext, Step, System } from '../model.js';
 import { type Boundary, groupBoundaries } from '../shallow-water/boundaries/group.js';
-import { limiterOf } from '../shallow-water/carried.js';
 import { Domain } from '../shallow-water/flow.js';
 import {
   CREEPING_SPEED,
@@ -14,7 +13,8 @@ import {
   bedStress,
   frictionDamping,
 } from '../shallow-water/friction.js';
-import { schemeOf } from '../shallow-water/scheme.js';
+import { loadScheme } from '../shallow-water/scheme.js';
+import { requireOf } from '../shallow-water/schemes/parts.js';
 import { Sources } from '../shallow-water/sources.js';
 import { holdStill, stoppingHeun } from '../shallow-water/stopping.js';
 import { dischargeOf, fastestWave, nonNegative, ramp, safeDepth } from '../shallow-water/water.js';
@@ -42,16 +42,17 @@ export interface Closures {
   fixed: State;
 }
 
-export function mixtureSystem(
+export async function mixtureSystem(
   settings: MixtureSettings,
   closures: Closures,
   context: ModelContext,
-): System {
+): Promise<System> {
   const { mesh } = context;
   const { material, bedFraction } = closures;
   const { constants } = material;
-  const scheme = schemeOf(settings.scheme);
-  const limiter = limiterOf(settings.scheme);
+  const scheme = await loadScheme(settings.scheme, context);
+  requireOf(scheme, 'mixture', context);
+  const { limiter } = scheme;
   const boundaries = groupBoundaries(settings.boundaries, { law: 'none' }, context);
   const plain = new Domain(mesh, boundaries, constants, { law: 'none' }, scheme);
   const sources = new Sources(settings, plain, context);
@@ -223,6 +224,8 @@ export function mixtureSystem(
     isClosed: boundaries.every(({ condition }) => !condition),
     acceleration: scalar(1),
     cfl: scheme.cfl,
+    discontinuity: scheme.discontinuity,
+    breakdown: scheme.breakdown,
     step,
     sectionWeight: (fields) =>
       dischargeOf(fields).norm().add(fields.volume.mul(CREEPING_SPEED)).add(TINY),

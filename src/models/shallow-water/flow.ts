@@ -4,11 +4,11 @@ import type { State } from '../../tensor/state.js';
 import type { Tensor } from '../../tensor/tensor.js';
 import { Vector, compact } from '../../tensor/vector.js';
 import { type BoundaryFlow, boundaryFlow } from './boundaries/flow.js';
-import type { Boundary } from './boundaries/group.js';
+import { type Boundary, isImposed } from './boundaries/group.js';
 import type { Friction } from './friction.js';
 import type { Reconstruction, Sides, Terrain } from './reconstruction/sides.js';
 import type { FaceFlux } from './riemann/hllc.js';
-import type { Scheme } from './scheme.js';
+import type { Scheme } from './schemes/parts.js';
 import type { Constants, Water } from './water.js';
 
 export interface InteriorFlow {
@@ -43,9 +43,15 @@ export class Domain implements Terrain {
   }
 
   /** `runoff` holds what catchments add to the discharge of boundaries, by name. */
-  flow(water: Water, bed: Tensor, time: Tensor, runoff: State): Flow {
+  flow(
+    water: Water,
+    bed: Tensor,
+    time: Tensor,
+    runoff: State,
+    reconstruction = this.scheme.reconstruction,
+  ): Flow {
     const { scheme } = this;
-    const reconstructed = scheme.reconstruction(water, bed, this);
+    const reconstructed = reconstruction(water, bed, this);
     const interior = this.mesh.faces.map((face): InteriorFlow => {
       const sides = reconstructed.interior(face);
       const flux = scheme.flux(sides, this.constants);
@@ -71,10 +77,9 @@ export class Domain implements Terrain {
   ): BoundaryFlow[] {
     return this.boundaries.map((boundary) => {
       const { edge, name = '', condition } = boundary;
-      const isImposed = !condition || Object.keys(condition).length > 0;
       return boundaryFlow(
         boundary,
-        reconstructed.boundary(edge, isImposed),
+        reconstructed.boundary(edge, isImposed(boundary)),
         time,
         condition?.runoff && runoff[name],
         this,

@@ -6,12 +6,11 @@ import type { Model, ModelContext, Phase, Step, System } from '../model.js';
 import { Catchment } from '../runoff/gr4h.js';
 import { ledgersOf, waterGain } from './accounts.js';
 import { groupBoundaries } from './boundaries/group.js';
-import { limiterOf } from './carried.js';
-import { Domain, boundaryGains } from './flow.js';
-import { keptByFriction } from './friction.js';
+import { Domain, type Flow, boundaryGains } from './flow.js';
 import { initialState } from './initial-state.js';
 import { flowQuantities } from './quantities.js';
-import { schemeOf } from './scheme.js';
+import { loadScheme } from './scheme.js';
+import { requireOf } from './schemes/parts.js';
 import { checkSediment } from './sediment/check.js';
 import { MobileBed } from './sediment/mobile-bed.js';
 import { sedimentQuantities } from './sediment/quantities.js';
@@ -26,20 +25,30 @@ const STILL_WEIGHT = 1e-3;
 /** The shallow-water equations, over a fixed or a mobile bed. */
 export const shallowWater: Model<typeof shallowWaterShape> = { shape: shallowWaterShape, build };
 
-function build(settings: Settings, context: ModelContext): System {
+async function build(settings: Settings, context: ModelContext): Promise<System> {
   const { mesh } = context;
   const { friction, sediment, viscosity, gravity } = settings;
   checkSediment(settings, context);
   const constants = { gravity, thinDepth: settings.scheme.thinDepth };
-  const scheme = schemeOf(settings.scheme);
+  const scheme = await loadScheme(settings.scheme, context);
+  const { limiter } = scheme;
+  const canStop = friction.law === 'herschel-bulkley';
+  if (sediment) requireOf(scheme, 'sediment', context);
+  if (canStop) requireOf(scheme, 'mud', context);
+  if (settings.rain && friction.law !== 'none' && scheme.rainWarning)
+    context.warn(scheme.rainWarning);
   const boundaries = groupBoundaries(settings.boundaries, friction, context);
   const domain = new Domain(mesh, boundaries, constants, friction, scheme);
   const sources = new Sources(settings, domain, context);
-  const limiter = limiterOf(settings.scheme);
   const isCoupled = settings.scheme.name === 'aroe';
   const mobileBed =
     sediment && new MobileBed(domain, sediment, settings.bed, { limiter, isCoupled });
-  const canStop = friction.law === 'herschel-bulkley';
+  const water = initialState(
+    { ...settings, bed: mobileBed?.firstBed ?? settings.bed },
+    constants,
+    context,
+  );
+  const drying = scheme.drying?.(water.depth);
   const catchments = Object.fromEntries(
     boundaries.flatMap(({ name = '', condition }) =>
       condition?.runoff ? [[name, new Catchment(condition.runoff, name)]] : [],
@@ -53,18 +62,26 @@ function build(settings: Settings, context: ModelContext): System {
   const inverseArea = domain.area.reciprocal();
   const acceleration = sediment?.morphologicalFactor ?? scalar(1);
 
-  const situation = (state: State, time: Tensor): Parameters<Domain['flow']> => {
+  const situation = (state: State, time: Tensor): Parameters<Domain['edges']> => {
     const runoff = mapValues(catchments, (catchment) => catchment.flows(state, time).discharge);
     return [waterOf(state, constants), state.bed ?? settings.bed, time, runoff];
   };
 
-  const tendency = (state: State, time: Tensor, dt: Tensor, phase: Phase): State => {
-    const free = domain.flow(...situation(state, time));
+  /** A scheme with a predictor takes `state` as the start of its step, and looks `elapsed` ahead. */
+  const flowOf = (state: State, time: Tensor, elapsed: Tensor): Flow => {
+    const ahead = scheme.predictor?.(domain, elapsed, sources.supply(time).rise);
+    const flow = domain.flow(...situation(state, time), ahead);
+    return drying?.closed(flow, state.depth) ?? flow;
+  };
+
+  const tendency = (state: State, time: Tensor, free: Flow, dt: Tensor, phase: Phase): State => {
     const held = canStop ? holdStill(free, constants) : free;
     const { flow = held, rates } =
       mobileBed?.transport(state, held, time, dt, phase !== 'run') ?? {};
     const mass = ({ flux }: { flux: { mass: Tensor } }): Tensor => flux.mass;
-    const momentum = domain.momentumOutflow(flow, viscosity).mul(inverseArea.neg());
+    const momentum = scheme.friction
+      .withOutflow(domain.momentumOutflow(flow, viscosity), flow, domain)
+      .mul(inverseArea.neg());
     const supply = sources.supply(time);
     const filling = Object.values(catchments).map(
       (catchment) => catchment.flows(state, time).tendency,
@@ -88,8 +105,9 @@ function build(settings: Settings, context: ModelContext): System {
 
   const applyFriction = (state: State, dt: Tensor): State => {
     const depth = safeDepth(state.depth, constants);
-    const kept = keptByFriction(friction, depth, dischargeOf(state).norm(), dt, gravity);
-    return { ...withDischarge(state, kept), depth: nonNegative(state.depth) };
+    const kept = scheme.friction.kept(friction, depth, dischargeOf(state).norm(), dt, gravity);
+    const share = drying ? where(drying.isDry(state.depth), 0, kept) : kept;
+    return { ...withDischarge(state, share), depth: nonNegative(state.depth) };
   };
 
   /** Round-off must not leave a negative depth, nor a film keep momentum without water. */
@@ -133,13 +151,15 @@ function build(settings: Settings, context: ModelContext): System {
   };
 
   const step = (state: State, time: Tensor, phase: Phase): Step => ({
-    faceFlows: () => domain.flow(...situation(state, time)),
+    faceFlows: () => flowOf(state, time, scalar(0)),
     rates: stabilityRates(state, time),
     advance(dt) {
+      if (phase === 'settling') requireOf(scheme, 'steady', context);
       const clock = (stage: Tensor): Tensor =>
         phase === 'run' ? time.add(stage.mul(acceleration)) : time;
       const parts = {
-        tendency: (now: State, stage: Tensor) => tendency(now, clock(stage), dt, phase),
+        tendency: (now: State, stage: Tensor) =>
+          tendency(now, clock(stage), flowOf(now, clock(stage), stage), dt, phase),
         relax: applyFriction,
       };
       const usual = phase === 'settling' ? scheme.steadyStepper : scheme.stepper;
@@ -151,11 +171,6 @@ function build(settings: Settings, context: ModelContext): System {
   });
 
   const extra = mobileBed && sedimentQuantities(mobileBed, mesh);
-  const water = initialState(
-    { ...settings, bed: mobileBed?.firstBed ?? settings.bed },
-    constants,
-    context,
-  );
   return {
     initial: { ...(mobileBed?.completed(water) ?? water), ...stores },
     fixed: {
@@ -168,6 +183,8 @@ function build(settings: Settings, context: ModelContext): System {
     isClosed: boundaries.every(({ condition }) => !condition),
     acceleration,
     cfl: scheme.cfl,
+    discontinuity: scheme.discontinuity,
+    breakdown: scheme.breakdown,
     step,
     sectionWeight: (fields) =>
       dischargeOf(fields).norm().add(fields.depth.mul(STILL_WEIGHT)).add(TINY),

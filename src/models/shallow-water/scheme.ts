@@ -1,21 +1,9 @@
 import { z } from 'zod';
-import { LIMITERS } from '../../schemes/limiters.js';
-import {
-  type TimeStepper,
-  averagedEuler,
-  imexSsp322,
-  semiImplicitEuler,
-} from '../../schemes/time-steppers.js';
 import { type Bound, NON_NEGATIVE, constant } from '../declare.js';
+import type { ModelContext } from '../model.js';
 import { schemeChoice } from '../scheme-choice.js';
 import { section } from '../section.js';
-import { muscl } from './reconstruction/muscl.js';
-import type { Reconstruction, Sides } from './reconstruction/sides.js';
-import { staircase, surfaceReconstruction } from './reconstruction/surface.js';
-import { augmentedFlux, augmentedRoe, hlls } from './riemann/augmented.js';
-import { type Levelling, toBlendedBed, toHigherBed } from './riemann/bed-step.js';
-import { type FaceFlux, hllcFlux } from './riemann/hllc.js';
-import type { Constants } from './water.js';
+import { type Scheme, firstOrderScheme, musclScheme } from './schemes/parts.js';
 
 const thinDepth = constant({
   description: 'Water shallower than this is slowed in proportion to its depth',
@@ -25,19 +13,26 @@ const thinDepth = constant({
   numerical: true,
 }).prefault(1e-6);
 
+const length = { unit: 'm', limits: NON_NEGATIVE, numerical: true };
+const limiters = z.enum(['smooth', 'barth', 'maximum-principle']);
+const limiter = limiters.default('smooth');
+const energyBalanced = z
+  .boolean()
+  .describe('Keeps the discharge and the head of frictionless steady flow');
+
 /** The schemes that work face by face, and so on any mesh. */
 export const faceSchemes = z.discriminatedUnion('name', [
   section({
     name: z.literal('hllc'),
     reconstruction: z
-      .enum(['surface', 'hydrostatic'])
+      .enum(['surface', 'hydrostatic', 'hydrodynamic'])
       .default('surface')
-      .describe('hydrostatic biases n on thin flows'),
+      .describe('hydrostatic biases n on thin flows; hydrodynamic keeps moving water steady'),
     thinDepth,
   }),
   section({
     name: z.literal('muscl'),
-    limiter: z.enum(['smooth', 'barth', 'maximum-principle']).default('smooth'),
+    limiter,
     thinDepth,
   }),
   section({
@@ -46,53 +41,67 @@ export const faceSchemes = z.discriminatedUnion('name', [
       .boolean()
       .default(true)
       .describe('Without it, a jump stands where the flow turns supercritical'),
+    energyBalanced: energyBalanced.default(true),
+    thinDepth,
+  }),
+  section({
+    name: z.enum(['hllem', 'path-conservative']),
+    energyBalanced: energyBalanced.default(false),
+    thinDepth,
+  }),
+  section({
+    name: z.literal('prebalanced'),
+    order: z.literal([1, 2]).default(2).describe('1 biases n on thin flows'),
+    limiter: limiters.optional().describe('At order 2; smooth by default'),
+    thinDepth,
+  }).refine(({ order, limiter }) => order === 2 || !limiter, {
+    path: ['limiter'],
+    message: 'there are no slopes to limit at order 1',
+  }),
+  section({
+    name: z.literal('force'),
+    reconstruction: z
+      .enum(['surface', 'hydrostatic'])
+      .default('surface')
+      .describe('hydrostatic biases n on thin flows'),
+    thinDepth,
+  }),
+  section({ name: z.literal('slic'), limiter, thinDepth }),
+  section({
+    name: z.literal('muscl-hancock'),
+    limiter,
+    dryDepth: constant({
+      description:
+        'Shallower cells keep no momentum; by default a thousandth of the greatest initial depth',
+      ...length,
+    }).optional(),
+    referenceSize: constant({
+      description:
+        "In smaller cells, dryDepth shrinks with the square of their size; by default a hundredth of the mesh's extent",
+      ...length,
+      positive: true,
+    }).optional(),
     thinDepth,
   }),
 ]);
 
 export const schemeSchema = schemeChoice(faceSchemes, 'hllc');
 
-/** The parts of a scheme. */
-export interface Scheme {
-  reconstruction: Reconstruction;
-  /** A cheap one, for the wave speeds at boundaries. */
-  firstOrder: Reconstruction;
-  levelling: Levelling;
-  flux(sides: Sides, constants: Constants): FaceFlux;
-  stepper: TimeStepper;
-  /** For marching to a steady state, which must not depend on the step. */
-  steadyStepper: TimeStepper;
-  /** The default Courant number. Below 3/4 a lone wet cell cannot lose more than it holds. */
-  cfl: number;
-}
+export type FaceOptions = Bound<z.output<typeof faceSchemes>>;
 
-export function schemeOf(options: Bound<z.output<typeof faceSchemes>>): Scheme {
-  const isPlain = options.name === 'hllc' && options.reconstruction === 'hydrostatic';
-  const levelling = isPlain ? toHigherBed : toBlendedBed;
-  const base: Scheme = {
-    reconstruction: isPlain ? staircase : surfaceReconstruction,
-    firstOrder: isPlain ? staircase : surfaceReconstruction,
-    levelling,
-    flux: (sides, constants) => hllcFlux(...levelling(sides), constants),
-    stepper: semiImplicitEuler,
-    steadyStepper: semiImplicitEuler,
-    cfl: 0.7,
-  };
-  if (options.name === 'hllc') return base;
-  if (options.name === 'muscl') {
-    const reconstruction = muscl(LIMITERS[options.limiter]);
-    return {
-      ...base,
-      reconstruction,
-      stepper: imexSsp322,
-      steadyStepper: averagedEuler,
-      cfl: 0.45,
-    };
+/** All but the two commonest load on demand. */
+export async function loadScheme(options: FaceOptions, context: ModelContext): Promise<Scheme> {
+  switch (options.name) {
+    case 'muscl':
+      return musclScheme(options.limiter);
+    case 'prebalanced':
+      return (await import('./schemes/prebalanced.js')).prebalanced(options);
+    case 'slic':
+    case 'muscl-hancock':
+      return (await import('./schemes/hancock.js')).hancock(options, context);
+    default:
+      if (options.name === 'hllc' && options.reconstruction !== 'hydrodynamic')
+        return firstOrderScheme(options.reconstruction);
+      return (await import('./schemes/solvers.js')).withSolver(options);
   }
-  const solver = (options.name === 'aroe' ? augmentedRoe : hlls)(options.entropyFix);
-  return {
-    ...base,
-    flux: (sides, constants) =>
-      augmentedFlux(solver, sides, base.flux(sides, constants), constants),
-  };
 }

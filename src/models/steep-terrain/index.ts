@@ -91,7 +91,7 @@ function check(
   }
 }
 
-function build(settings: Settings, context: ModelContext): System {
+function build(settings: Settings, context: ModelContext): Promise<System> {
   check(settings, context);
   const { sediment, fluid, friction, gravity } = settings;
   const { bedFraction, diameter, density } = sediment;

@@ -10,6 +10,10 @@ export interface Boundary {
   condition?: Condition;
 }
 
+export function isImposed({ condition }: Boundary): boolean {
+  return !condition || Object.keys(condition).length > 0;
+}
+
 export function groupBoundaries(
   given: Record<string, BoundarySettings>,
   friction: Friction,

@@ -13,9 +13,13 @@ const CALM = 1e-3;
 /** A face's depth stays within this share of its cell's, so that a step cannot empty the cell. */
 const LARGEST_DEPTH_CHANGE = 0.5;
 
-/** Linear depth, level and velocity in each cell, after Audusse et al. (2004). */
-export function muscl(limiter: Limiter): Reconstruction {
-  return (water, bed, { mesh, gradient, constants }) => {
+/**
+ * Linear depth, level and velocity in each cell, after Audusse et al. (2004). Given `earlier`, the
+ * slopes are those of that water.
+ */
+export function muscl(limiter: Limiter, earlier?: Water): Reconstruction {
+  return (centres, bed, { mesh, gradient, constants }) => {
+    const water = earlier ?? centres;
     const { gravity } = constants;
     const safe = safeDepth(water.depth, constants);
     const sloping = (across: Sloping['jump'], scale: Tensor): Sloping => ({
@@ -52,10 +56,10 @@ export function muscl(limiter: Limiter): Reconstruction {
       normal: Vector,
       [depthChange, levelChange, ...velocityChange]: Tensor[],
     ): { water: Water; bedChange: Tensor; thrust: Tensor } => {
-      const own = pick(water.depth);
+      const own = pick(centres.depth);
       const room = own.mul(LARGEST_DEPTH_CHANGE);
       const change = depthChange.clipByValue(room.neg(), room);
-      const velocity = water.velocity
+      const velocity = centres.velocity
         .map(pick)
         .add(new Vector(velocityChange[0], velocityChange[1]));
       return {

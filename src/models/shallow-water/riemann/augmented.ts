@@ -1,11 +1,12 @@
 /* Solvers that take the step in the bed into the Riemann problem, and so can keep moving water steady. */
 import { minmod } from '../../../schemes/minmod.js';
 import { where } from '../../../tensor/ops.js';
-import { TINY, type Tensor } from '../../../tensor/tensor.js';
+import { TINY, type Tensor, scalar } from '../../../tensor/tensor.js';
 import { isZero } from '../../../tensor/vector.js';
 import type { Sides } from '../reconstruction/sides.js';
-import { type Constants, type Water, nonNegative, ramp, safeDepth, shallowness } from '../water.js';
-import { type FaceFlux, upwind } from './hllc.js';
+import { type Constants, safeDepth } from '../water.js';
+import { type WetSolver, fluxOf } from './fading.js';
+import { entropyShare } from './jumps.js';
 
 /** The linearised problem at a face. Index 0 is the wave u - c, and 1 the wave u + c. */
 interface Linearised {
@@ -23,7 +24,11 @@ interface Linearised {
 /** What goes to the left cell, of the jumps in mass and momentum flux. */
 type LeftGoing = (problem: Linearised) => [mass: Tensor, momentum: Tensor];
 
-function linearise({ left, right, step }: Sides, constants: Constants): Linearised {
+function linearise(
+  { left, right, step }: Sides,
+  keepsEnergy: boolean,
+  constants: Constants,
+): Linearised {
   const { gravity } = constants;
   const [hL, hR] = [left, right].map(({ depth }) => safeDepth(depth, constants));
   const [uL, uR] = [left.velocity.x, right.velocity.x];
@@ -42,9 +47,10 @@ function linearise({ left, right, step }: Sides, constants: Constants): Linearis
     .greater(0)
     .logicalAnd(rightSpeeds[0].less(0))
     .logicalOr(leftSpeeds[1].greater(0).logicalAnd(rightSpeeds[1].less(0)));
-  const correction = isZero(step)
-    ? step
-    : where(isJump, towardsLowerCell, clipToSize(keepingEnergy, towardsLowerCell));
+  const correction =
+    isZero(step) || !keepsEnergy
+      ? scalar(0)
+      : where(isJump, towardsLowerCell, clipToSize(keepingEnergy, towardsLowerCell));
   const source = correction.sub(weight.mul(step));
   return {
     roeSpeeds: waves(roeSpeed, weight.sqrt()),
@@ -93,12 +99,7 @@ export function hlls(entropyFix: boolean): LeftGoing {
       .mul(determinant)
       .div(determinant.square().add(TINY ** 0.5))
       .neg();
-    // Nor may it hold a jump from subcritical to supercritical: one side must become critical.
-    for (const k of entropyFix ? [0, 1] : []) {
-      const gap = nonNegative(leftSpeeds[k].neg().minimum(rightSpeeds[k]));
-      const fan = where(gap.greater(0), rightSpeeds[k].sub(leftSpeeds[k]), 1);
-      standing = standing.mul(gap.div(fan).mul(-2).add(1));
-    }
+    if (entropyFix) standing = standing.mul(entropyShare(leftSpeeds, rightSpeeds));
     const bound = depthJump
       .abs()
       .mul(2)
@@ -112,40 +113,11 @@ export function hlls(entropyFix: boolean): LeftGoing {
   };
 }
 
-/** How far a linearised solver can be trusted to keep depths positive: 1 fully, 0 not at all. */
-function trust(
-  { left, right, step }: Sides,
-  { leftSpeeds, rightSpeeds }: Linearised,
-  constants: Constants,
-): Tensor {
-  const [shallower, deeper] = [left.depth.minimum(right.depth), left.depth.maximum(right.depth)];
-  const covered = ramp(step.abs().mul(shallowness(left, right)).mul(-1).add(2.25));
-  const wet = ramp(shallower.div(safeDepth(deeper.mul(0.01), constants)).sub(1));
-  const speedOf = (water: Water): Tensor => water.velocity.x;
-  const celerities = leftSpeeds[1].sub(speedOf(left)).add(rightSpeeds[1].sub(speedOf(right)));
-  const unbroken = ramp(speedOf(left).sub(speedOf(right)).div(celerities).mul(4).add(4));
-  return covered.mul(wet).mul(unbroken);
-}
-
-/** The flux of an augmented solver, fading to `fallback` at shorelines, fronts and dry steps. */
-export function augmentedFlux(
-  solver: LeftGoing,
-  sides: Sides,
-  fallback: FaceFlux,
-  constants: Constants,
-): FaceFlux {
-  const { left, right } = sides;
-  const problem = linearise(sides, constants);
-  const [mass, momentum] = solver(problem);
-  const share = trust(sides, problem, constants);
-  const blend = (own: Tensor, other: Tensor): Tensor =>
-    where(share.greater(0), other.add(own.sub(other).mul(share)), other);
-  const advected = ({ depth, velocity }: Water): Tensor => depth.mul(velocity.x.square());
-  const blendedMass = blend(left.depth.mul(left.velocity.x).add(mass), fallback.mass);
-  return {
-    mass: blendedMass,
-    normalLeft: blend(advected(left).add(momentum), fallback.normalLeft),
-    normalRight: blend(advected(right).sub(problem.imbalance.sub(momentum)), fallback.normalRight),
-    tangential: upwind(blendedMass, left.velocity.y, right.velocity.y),
+/** With `keepsEnergy`, steady flow keeps its head over a step (Caleffi and Valiani 2017, section 3.6). */
+export function augmented(solver: LeftGoing, keepsEnergy: boolean): WetSolver {
+  return (sides, constants) => {
+    const problem = linearise(sides, keepsEnergy, constants);
+    const [mass, momentum] = solver(problem);
+    return fluxOf(sides, { mass, momentum, imbalance: problem.imbalance });
   };
 }
