@@ -11,12 +11,12 @@ export const hasNative = (await loadBackend('auto', { cells: 1 })).name === 'nat
 export const CPU_BACKENDS = hasNative ? ['wasm', 'native'] : ['wasm'];
 
 /** Runs a graph as fused kernels, twice, since the second run meets used scratch memory. */
-export async function runFused(backend, inputs, outputs, values) {
+export async function runFused(backend, inputs, outputs, values, vanishing) {
   const heap = new Heap(backend.sharesHeap);
   const margins = marginsOf(outputs);
   const routine = await backend.compile(
     { inputs: [inputs], outputs: [outputs] },
-    { heap, margins },
+    { heap, margins, vanishing },
   );
   const [from, to] = [inputs, outputs].map((nodes) => {
     const layout = new Layout(

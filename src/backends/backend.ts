@@ -4,6 +4,7 @@
  */
 import type { Margins } from '../tensor/fusion/layout.js';
 import type { Program, StepFunction } from '../tensor/step-function.js';
+import type { Tensor } from '../tensor/tensor.js';
 import type { Portable } from './cpu/routine.js';
 import type { Heap } from './heap.js';
 import type { Device } from './webgpu/device.js';
@@ -18,6 +19,8 @@ export interface Routine {
 export interface Target {
   heap: Heap;
   margins: Margins;
+  /** The inputs that are zero where the mesh is dry, if enough of it is. */
+  vanishing?: readonly Tensor[];
 }
 
 /** What a study asks of a back end. */

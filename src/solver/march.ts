@@ -21,6 +21,8 @@ export interface MarchOptions {
   sampled?: readonly string[];
   /** Fields that are heights above a datum, which f32 holds as changes since the start. */
   levels?: readonly string[];
+  /** The field that is zero where the mesh is dry. */
+  positive?: string;
   fail(breakdown: Breakdown, field: string): Error;
   /** Puts another loop around the march, given the names and sizes of the state's fields. */
   wrap?(loop: Loop, names: string[], sizes: number[]): Loop;
@@ -53,6 +55,7 @@ function marchAsGiven(engine: Engine, options: MarchOptions): Marched {
     duration,
     probes,
     sampled: sampled.map((name) => names.indexOf(name)),
+    positive: names.indexOf(options.positive ?? ''),
     fail: (breakdown) => options.fail(breakdown, names[breakdown.field]),
   };
   const { device } = engine.backend;

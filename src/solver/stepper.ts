@@ -8,6 +8,7 @@ import {
   tangentProgram,
 } from '../tensor/step-function.js';
 import type { Tensor } from '../tensor/tensor.js';
+import { vanishingFields } from './dry.js';
 import type { Roster } from './loop-op.js';
 
 /** What the loops of one study share. */
@@ -48,6 +49,11 @@ export class Stepper {
     this.state = this.layoutOf(step.state);
     this.parameters = this.layoutOf(step.parameters);
     this.parameterFrame = this.heap.allocate(this.parameters.length);
+  }
+
+  /** Before anything is compiled: notes which fields are zero wherever the `positive` one is. */
+  survey(state: readonly Float64Array[], positive = -1): void {
+    this.target.vanishing ??= vanishingFields(state, positive).map((i) => this.step.state[i]);
   }
 
   async forward(): Promise<Routine> {

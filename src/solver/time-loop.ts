@@ -16,6 +16,8 @@ export interface TimeLoopOptions {
   probes: Probes;
   /** Positions in the state of the fields that probes read. */
   sampled: readonly number[];
+  /** The position of the field that is zero where the mesh is dry, if there is one. */
+  positive?: number;
   fail(breakdown: Breakdown): Error;
 }
 
@@ -66,6 +68,7 @@ export class TimeLoop implements Loop {
     watchFrom = Infinity,
   ): Promise<Float64Array> {
     const { stepper, sampler } = this;
+    this.survey(args);
     const advance = await stepper.forward();
     this.restart();
     const checkpoints = reversed ? this.newCheckpoints() : undefined;
@@ -151,6 +154,7 @@ export class TimeLoop implements Loop {
     cotangent: Float64Array,
   ): Promise<Float64Array> {
     const { stepper, sampler } = this;
+    this.survey(args);
     const advance = await stepper.forward();
     const { run, layout, frame: totals } = await stepper.adjoint(active);
     if (!this.record || !sameArrays(this.record.args, args)) await this.forward(args, true);
@@ -192,6 +196,7 @@ export class TimeLoop implements Loop {
     changes: Float64Array[],
   ): Promise<{ run: Routine; march: TangentMarch }> {
     const { stepper } = this;
+    this.survey(args);
     const { run, layout, frame } = await stepper.tangent(active);
     this.restart();
     const march: TangentMarch = {
@@ -202,6 +207,10 @@ export class TimeLoop implements Loop {
       end: this.end,
     };
     return { run, march };
+  }
+
+  private survey(args: Float64Array[]): void {
+    this.stepper.survey(args.slice(0, this.stepper.state.sizes.length), this.options.positive);
   }
 
   private timeIn(frame: number): number {

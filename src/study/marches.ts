@@ -71,7 +71,8 @@ export function marchInTime(
   };
   const initial = { ...moving, ...watch?.initial, ...(timing.step ? { courant: scalar(0) } : {}) };
   const fail = explainer(setup, phase);
-  return march(setup.engine, { ...watch, initial, step, duration, fail, levels: ['bed'] });
+  const roles = { levels: ['bed'], positive: system.positive };
+  return march(setup.engine, { ...watch, ...roles, initial, step, duration, fail });
 }
 
 /** Where nothing moves, a cell's step is that of a wave this slow, in m/s. */
@@ -104,6 +105,7 @@ export function settle(setup: Setup, start: State): Marched {
     initial: moving,
     step,
     duration: blockSteps,
+    positive: system.positive,
     fail: explainer(setup, 'settling'),
     wrap: (block, names, sizes) =>
       new SteadyLoop(block, {

@@ -47,7 +47,12 @@ export async function createCpuBackend(
     precision: 'f64',
     threads,
     sharesHeap: threadsFor(demand.cells) > 1,
-    compile: (program, { heap, margins }): Promise<Routine> =>
-      link(planTiles(program, margins), heap, build, heap.isShared ? threadsFor : () => 1),
+    compile: (program, { heap, margins, vanishing }): Promise<Routine> =>
+      link(
+        planTiles(program, margins, vanishing),
+        heap,
+        build,
+        heap.isShared ? threadsFor : () => 1,
+      ),
   };
 }

@@ -12,7 +12,7 @@ export type Code = { kind: 'wasm'; module: WebAssembly.Module } | { kind: 'nativ
  */
 export type Runner = (list: number, frames: number) => void;
 
-export const TASK_FIELDS = ['entry', 'operands', 'begin', 'end', 'slot', 'window'] as const;
+export const TASK_FIELDS = ['entry', 'operands', 'begin', 'end', 'slot', 'window', 'desk'] as const;
 
 /** Copies integers to the heap for good, and returns their position. */
 export type Store = (integers: Int32Array) => number;
@@ -21,6 +21,8 @@ export interface Build {
   code: Code;
   /** For each kernel, the function that runs it and the position of what that needs to know. */
   entries: { entry: number; operands: number }[];
+  /** The elements that each thread needs for itself, at the task's `desk`. */
+  deskLength: number;
 }
 
 export type Builder = (plan: TiledPlan, store: Store, isShared: boolean) => Promise<Build>;

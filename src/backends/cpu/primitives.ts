@@ -1,17 +1,23 @@
 /* Functions that processors lack, written once in the vector instructions that all of them have. */
 import type { ElementwiseOp } from '../../tensor/elementwise.js';
 import type { Instruction } from '../../tensor/fusion/plan.js';
+import type { Requirement } from '../../tensor/fusion/shortcut.js';
 
 /** The ops on bits treat a number as an unsigned 64-bit integer. A shift is by a constant. */
 export type Primitive =
   | Exclude<ElementwiseOp, keyof typeof FUNCTIONS | 'broadcast' | 'stopGradient'>
+  | 'mulAdd' // a b + c, rounded once where the processor can
   | 'addBits'
   | 'subtractBits'
   | 'shiftLeft'
   | 'shiftRight';
 
 export type Line =
-  Exclude<Instruction, { kind: 'apply' }> | { kind: 'apply'; op: Primitive; operands: number[] };
+  | Exclude<Instruction, { kind: 'apply' }>
+  | Requirement
+  | { kind: 'apply'; op: Primitive; operands: number[] }
+  | { kind: 'keep'; slot: number; isMask: boolean; operand: number }
+  | { kind: 'recall'; slot: number; isMask: boolean };
 
 /** A line of the body, or a constant. */
 type Value = { line: number } | number;
@@ -20,7 +26,7 @@ type Apply = (op: Primitive, ...operands: Value[]) => Value;
 const FUNCTIONS = { inverseCbrt, exp, log, pow };
 
 /** The same loop body in primitives alone. */
-export function expand(body: readonly Instruction[]): Line[] {
+export function expand(body: readonly (Instruction | Requirement)[]): Line[] {
   const lines: Line[] = [];
   const push = (line: Line): number => lines.push(line) - 1;
   const lineOf = (value: Value): number =>
@@ -49,7 +55,7 @@ function polynomial(apply: Apply, x: Value, coefficients: Value[]): Value {
   const pairs: Value[] = [];
   for (let i = 0; i < coefficients.length; i += 2) {
     const [low, high] = [coefficients[i], coefficients[i + 1]];
-    pairs.push(high === undefined ? low : apply('add', low, apply('mul', x, high)));
+    pairs.push(high === undefined ? low : apply('mulAdd', x, high, low));
   }
   return pairs.length === 1 ? pairs[0] : polynomial(apply, apply('mul', x, x), pairs);
 }
@@ -64,10 +70,9 @@ function inverseCbrt(apply: Apply, x: Value): Value {
   for (const bits of [2, 4, 8]) third = apply('addBits', third, apply('shiftRight', third, bits));
   let root = apply('subtractBits', fromBits(0x553ed9ff00000000n), third);
   for (let step = 0; step < 2; step++) {
-    const error = apply('sub', 1, apply('mul', apply('mul', x, root), apply('mul', root, root)));
-    const slope = apply('add', apply('mul', error, 14 / 81), 2 / 9);
-    const series = apply('add', apply('mul', slope, error), 1 / 3);
-    root = apply('add', root, apply('mul', apply('mul', root, error), series));
+    const error = apply('mulAdd', apply('mul', x, root), apply('mul', root, root), -1);
+    const series = apply('mulAdd', apply('mulAdd', error, -14 / 81, 2 / 9), error, -1 / 3);
+    root = apply('mulAdd', apply('mul', root, error), series, root);
   }
   return root;
 }
@@ -90,7 +95,7 @@ function exp(apply: Apply, x: Value): Value {
   );
   const taylor = [1];
   for (let n = 2; n <= 13; n++) taylor.push(taylor[n - 2] / n);
-  const series = apply('add', 1, apply('mul', rest, polynomial(apply, rest, taylor)));
+  const series = apply('mulAdd', rest, polynomial(apply, rest, taylor), 1);
   // 2^(k-1), doubled afterwards, so that k = 1024 overflows only when the result does.
   const value = apply('mul', apply('mul', series, apply('shiftLeft', biased, 52)), 2);
   return apply('where', apply('less', x, -707), 0, value);
@@ -109,7 +114,7 @@ function log(apply: Apply, x: Value): Value {
   const ratio = apply('div', apply('sub', m, 1), apply('add', m, 1));
   const odd = Array.from({ length: 11 }, (_, n) => 2 / (2 * n + 1));
   const series = apply('mul', ratio, polynomial(apply, apply('mul', ratio, ratio), odd));
-  const value = apply('add', apply('mul', k, Math.LN2), series);
+  const value = apply('mulAdd', k, Math.LN2, series);
   const positive = apply('where', apply('less', x, Infinity), value, x);
   const other = apply('where', apply('equal', x, 0), -Infinity, NaN);
   return apply('where', apply('less', 0, x), positive, other);

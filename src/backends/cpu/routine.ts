@@ -37,13 +37,14 @@ export async function link(
   const [scratch, windows] = [plan.scratchLength, windowLength].map((size) => heap.allocate(size));
   for (const { offset, values } of plan.presets) heap.values.set(values, scratch + offset);
   const store: Store = (integers) => heap.storeIntegers(integers);
-  const { code, entries } = await build(plan, store, heap.isShared);
+  const { code, entries, deskLength } = await build(plan, store, heap.isShared);
+  const desks = Array.from({ length: threads }, () => heap.allocate(deskLength));
 
-  const encode = (tasks: Task[]): number => {
+  const encode = (tasks: Task[], part: number): number => {
     const integers = new Int32Array(1 + TASK_FIELDS.length * tasks.length).fill(tasks.length);
     tasks.forEach(({ kernel, begin, end, slot, window }, i) => {
       const { entry, operands } = entries[kernel] ?? { entry: CLEAR, operands: 0 };
-      const fields = [entry, operands, begin, end, slot, windows + window];
+      const fields = [entry, operands, begin, end, slot, windows + window, desks[part]];
       integers.set(fields, 1 + TASK_FIELDS.length * i);
     });
     return store(integers);

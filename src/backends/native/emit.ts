@@ -3,21 +3,29 @@
  * so one library serves a model on any mesh of the same kind.
  */
 import { givesCondition } from '../../tensor/elementwise.js';
-import type { LoopKernel, Place } from '../../tensor/fusion/plan.js';
-import type { SpreadKernel, TiledPlan } from '../../tensor/fusion/tiles.js';
+import type { Place } from '../../tensor/fusion/plan.js';
+import type { SpreadKernel, TileLoop, TiledPlan } from '../../tensor/fusion/tiles.js';
+import { STRIP } from '../../tensor/fusion/windows.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import type { Build, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
-import { type Line, type Primitive, expand } from '../cpu/primitives.js';
+import { nestOf } from '../cpu/nest.js';
+import type { Line, Primitive } from '../cpu/primitives.js';
 import { PRELUDE, driver } from './prelude.js';
 import { TAPE } from './tape.js';
 
 type Operand = Place | IndexTable | number;
 
+interface Emitted {
+  text: string;
+  operands: Operand[];
+  slots?: number;
+}
+
 export function emitLibrary(
   plan: TiledPlan,
   store: Store,
-): { source: string; entries: Build['entries'] } {
+): { source: string } & Omit<Build, 'code'> {
   const positionOf = memoize((table: IndexTable) => store(table.indices));
   const codeAt = memoize(store);
   const encode = (operand: Operand): number[] => {
@@ -27,13 +35,18 @@ export function emitLibrary(
   const functions: string[] = [];
   // Kernels that differ only in their operands share a function.
   const entryOf = memoize((text: string) => functions.push(text) - 1);
+  let deskLength = 0;
   const entries = plan.kernels.map((kernel) => {
-    const { text, operands } =
-      kernel.kind === 'tape'
-        ? { text: TAPE, operands: [kernel.work, codeAt(kernel.code)] }
-        : kernel.kind === 'loop'
-          ? emitLoop(kernel)
-          : emitSpread(kernel);
+    const {
+      text,
+      operands,
+      slots = 0,
+    }: Emitted = kernel.kind === 'tape'
+      ? { text: TAPE, operands: [kernel.work, codeAt(kernel.code)] }
+      : kernel.kind === 'loop'
+        ? emitLoop(kernel)
+        : emitSpread(kernel);
+    deskLength = Math.max(deskLength, slots * STRIP);
     return { entry: entryOf(text), operands: store(Int32Array.from(operands.flatMap(encode))) };
   });
   const names = functions.map((_, i) => `kernel${i}`);
@@ -42,10 +55,10 @@ export function emitLibrary(
     ...functions.map((text, i) => `KERNEL(${names[i]}) {\n${text}\n}`),
     driver(names, plan.scratchFrame),
   ].join('\n');
-  return { source, entries };
+  return { source, entries, deskLength };
 }
 
-function emitSpread({ to, targets, from }: SpreadKernel): { text: string; operands: Operand[] } {
+function emitSpread({ to, targets, from }: SpreadKernel): Emitted {
   const lines = [
     'double *to = array(0);',
     'const int *targets = table(1);',
@@ -70,11 +83,13 @@ const OPERATORS: { [Op in Primitive]?: string } = {
   logicalOr: '|',
 };
 
-function emitOp(op: Primitive, args: string[], last: Line): string {
+function emitOp(op: Primitive, args: string[], lines: Line[]): string {
   const [a, b] = args;
   if (OPERATORS[op]) return `${a} ${OPERATORS[op]} ${b}`;
-  const bits = last.kind === 'constant' ? last.value : 0;
+  const [, second, third] = lines.map((line) => (line.kind === 'constant' ? line.value : NaN));
   switch (op) {
+    case 'where':
+      return `${second === 0 || third === 0 ? 'where' : 'blend'}(${args.join(', ')})`;
     case 'neg':
       return `-${a}`;
     case 'logicalNot':
@@ -86,84 +101,129 @@ function emitOp(op: Primitive, args: string[], last: Line): string {
     case 'subtractBits':
       return `(Vector)((Bits)${a} - (Bits)${b})`;
     case 'shiftLeft':
-      return `(Vector)((Bits)${a} << ${bits})`;
+      return `(Vector)((Bits)${a} << ${second})`;
     case 'shiftRight':
-      return `(Vector)((Bits)${a} >> ${bits})`;
+      return `(Vector)((Bits)${a} >> ${second})`;
     default:
       return args.length === 1 ? `${op}Of(${a})` : `${op}(${args.join(', ')})`;
   }
 }
 
-function emitLoop({ size, body }: LoopKernel): { text: string; operands: Operand[] } {
-  const expanded = expand(body);
+function emitLoop(kernel: TileLoop): Emitted {
+  const { size } = kernel;
+  const { phases, shortcut, slots } = nestOf(kernel);
   // The arrays that are stored come first, for `trim`.
-  const operands: Operand[] = expanded.flatMap((line) => (line.kind === 'store' ? [line.to] : []));
-  let stores = 0;
-  const [before, lines, after]: string[][] = [[], [], []];
+  const stored = kernel.body.flatMap((line) => (line.kind === 'store' ? [line.to] : []));
+  const operands: Operand[] = [...stored];
+  const [before, after]: string[][] = [[], []];
   const operand = (value: Operand): number => operands.push(value) - 1;
   const declare = (type: string, expression: string): string => {
     before.push(`${type} p${before.length} = ${expression};`);
     return `p${before.length - 1}`;
   };
-  const array = (place: Place): string => declare('double *', `array(${operand(place)})`);
+  const array = memoize((place: Place) =>
+    declare(
+      'double *',
+      `array(${stored.includes(place) ? stored.indexOf(place) : operand(place)})`,
+    ),
+  );
+  const scalar = memoize((place: Place) =>
+    declare('Vector', `splat(${declare('double', `*array(${operand(place)})`)})`),
+  );
   const tableOf = memoize((table: IndexTable) =>
     declare('const int *', `table(${operand(table)})`),
   );
   const constant = memoize((value: number) => declare('const Vector', `splat(${literal(value)})`));
+  const totals = new Map<Place, string>();
+  const onDesk = ({ slot, isMask }: { slot: number; isMask: boolean }): string =>
+    `*(${isMask ? 'Mask' : 'Vector'} *)(desk + i + ${slot * STRIP})`;
 
-  const values: string[] = [];
-  const bind = (expression: string, type = 'Vector'): string => {
-    lines.push(`${type} v${values.length} = ${expression};`);
-    return `v${values.length}`;
+  const emitBody = (body: Line[]): string[] => {
+    const [lines, values]: string[][] = [[], []];
+    const bind = (expression: string, isMask = false): string => {
+      lines.push(`${isMask ? 'Mask' : 'Vector'} v${values.length} = ${expression};`);
+      return `v${values.length}`;
+    };
+    const statement = (text: string): string => (lines.push(text), '');
+    const emit = (line: Line): string => {
+      const value = 'operand' in line ? values[line.operand] : '';
+      switch (line.kind) {
+        case 'constant':
+          return constant(line.value);
+        case 'load':
+          return bind(`at(${array(line.from)} + i)`);
+        case 'loadScalar':
+          return scalar(line.from);
+        case 'gather': {
+          const [from, table] = [array(line.from), tableOf(line.table)];
+          return bind(size === 1 ? `splat(${from}[*${table}])` : `gather(${from}, ${table} + i)`);
+        }
+        case 'take':
+          return bind(`splat(${array(line.from)}[${value}[0] > 0 ? (int)${value}[0] : 0])`);
+        case 'findInterval': {
+          const args = `${array(line.from)}, integer(${operand(line.length)}), ${value}[0]`;
+          lines.push(`double found${values.length} = findInterval(${args});`);
+          return bind(`splat(found${values.length})`);
+        }
+        case 'apply': {
+          const args = line.operands.map((operand) => values[operand]);
+          const sources = line.operands.map((operand) => body[operand]);
+          return bind(emitOp(line.op, args, sources), givesCondition(line.op));
+        }
+        case 'recall':
+          return bind(onDesk(line), line.isMask);
+        case 'keep':
+          return statement(`${onDesk(line)} = ${value};`);
+        case 'require':
+          return statement(`if (!holdsForAll(${value})) goto inFull;`);
+        case 'store': {
+          const to = array(line.to);
+          return statement(size === 1 ? `*${to} = ${value}[0];` : `at(${to} + i) = ${value};`);
+        }
+        case 'reduce': {
+          const neutral = constant(line.op === 'sum' ? 0 : -Infinity);
+          if (!totals.has(line.to)) {
+            totals.set(line.to, declare('Vector', neutral));
+            const result = `${line.op}Of(${totals.get(line.to)})`;
+            after.push(`array(${operand(line.to)})[task->slot] = ${result};`);
+          }
+          const total = totals.get(line.to);
+          const counted = `where(isWithin(i, end), ${value}, ${neutral})`;
+          return statement(
+            line.op === 'sum'
+              ? `${total} += ${counted};`
+              : `${total} = maximum(${total}, ${counted});`,
+          );
+        }
+      }
+    };
+    for (const line of body) values.push(emit(line));
+    return lines;
   };
-  const emit = (line: Line): string => {
-    const value = 'operand' in line ? values[line.operand] : '';
-    switch (line.kind) {
-      case 'constant':
-        return constant(line.value);
-      case 'load':
-        return bind(`at(${array(line.from)} + i)`);
-      case 'loadScalar':
-        return declare('Vector', `splat(${declare('double', `*array(${operand(line.from)})`)})`);
-      case 'gather': {
-        const [from, table] = [array(line.from), tableOf(line.table)];
-        return bind(size === 1 ? `splat(${from}[*${table}])` : `gather(${from}, ${table} + i)`);
-      }
-      case 'take':
-        return bind(`splat(${array(line.from)}[${value}[0] > 0 ? (int)${value}[0] : 0])`);
-      case 'findInterval': {
-        const args = `${array(line.from)}, integer(${operand(line.length)}), ${value}[0]`;
-        lines.push(`double found${values.length} = findInterval(${args});`);
-        return bind(`splat(found${values.length})`);
-      }
-      case 'apply': {
-        const args = line.operands.map((operand) => values[operand]);
-        const expression = emitOp(line.op, args, expanded[line.operands.at(-1)!]);
-        return bind(expression, givesCondition(line.op) ? 'Mask' : 'Vector');
-      }
-      case 'store': {
-        const to = declare('double *', `array(${stores++})`);
-        lines.push(size === 1 ? `*${to} = ${value}[0];` : `at(${to} + i) = ${value};`);
-        return '';
-      }
-      case 'reduce': {
-        const neutral = constant(line.op === 'sum' ? 0 : -Infinity);
-        const total = declare('Vector', neutral);
-        const counted = `where(isWithin(i, end), ${value}, ${neutral})`;
-        lines.push(
-          line.op === 'sum'
-            ? `${total} += ${counted};`
-            : `${total} = maximum(${total}, ${counted});`,
-        );
-        after.push(`array(${operand(line.to)})[task->slot] = ${line.op}Of(${total});`);
-        return '';
-      }
-    }
-  };
-  for (const line of expanded) values.push(emit(line));
 
-  const loop = size === 1 ? lines : ['do {', ...lines, '} while ((i += LANES) < end);'];
-  if (size > 1 && stores) after.push(`if (end % LANES) trim(operands, frames, ${stores}, end);`);
+  const overStrip = (body: Line[]): string[] => [
+    'i = first;',
+    'do {',
+    ...emitBody(body),
+    '} while ((i += LANES) < last);',
+  ];
+  let loop: string[];
+  if (size === 1) loop = emitBody(phases[0]);
+  else if (phases.length === 1 && !shortcut)
+    loop = ['do {', ...emitBody(phases[0]), '} while ((i += LANES) < end);'];
+  else {
+    const attempt = shortcut && [shortcut.test, shortcut.body].flatMap(overStrip);
+    loop = [
+      `for (long first = i; first < end; first += ${STRIP}) {`,
+      `long last = first + ${STRIP} < end ? first + ${STRIP} : end;`,
+      'double *desk = frames[0] + task->desk - first;',
+      ...(attempt ? [...attempt, 'continue;', 'inFull:'] : []),
+      ...phases.flatMap(overStrip),
+      '}',
+    ];
+  }
+  if (size > 1 && stored.length)
+    after.push(`if (end % LANES) trim(operands, frames, ${stored.length}, end);`);
   const text = ['long i = task->begin, end = task->end;', ...before, ...loop, ...after].join('\n');
-  return { text, operands };
+  return { text, operands, slots };
 }

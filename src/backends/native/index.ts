@@ -30,8 +30,8 @@ export function nativeBuilder(): Builder {
     explain(error);
   }
   return async (plan, store) => {
-    const { source, entries } = emitLibrary(plan, store);
+    const { source, ...layout } = emitLibrary(plan, store);
     const path = await findLibrary(source, compiler, loadLibrary).catch(explain);
-    return { code: { kind: 'native', path }, entries };
+    return { code: { kind: 'native', path }, ...layout };
   };
 }

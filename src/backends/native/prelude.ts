@@ -36,10 +36,19 @@ INLINE Vector gather(const double *from, const int *table) { return EACH(PICK, f
 typedef unsigned char Mask;
 #define compare(a, b, predicate, operator) __builtin_ia32_cmppd512_mask(a, b, predicate, 255, 4)
 #define where(mask, a, b) __builtin_ia32_blendmpd_512_mask(b, a, mask)
+#define holdsForAll(mask) ((mask) == 255)
 #else
 typedef Bits Mask;
 #define compare(a, b, predicate, operator) (Mask)((a) operator (b))
 #define where(mask, a, b) (Vector)(((mask) & (Bits)(a)) | (~(mask) & (Bits)(b)))
+#if LANES == 4
+#define holdsForAll(mask) (__builtin_ia32_movmskpd256((Vector)(mask)) == 15)
+#else
+INLINE int holdsForAll(Mask mask) {
+  for (int lane = 1; lane < LANES; lane++) mask[0] &= mask[lane];
+  return mask[0] != 0;
+}
+#endif
 #endif
 INLINE Mask less(Vector a, Vector b) { return compare(a, b, 17, <); }
 INLINE Mask lessEqual(Vector a, Vector b) { return compare(a, b, 18, <=); }
@@ -69,6 +78,21 @@ INLINE Vector sqrtOf(Vector x) { return EACH(ROOT, x); }
 INLINE Vector minimum(Vector a, Vector b) { return where(less(b, a), b, a); }
 INLINE Vector maximum(Vector a, Vector b) { return where(less(a, b), b, a); }
 LANEWISE(floorOf, __builtin_floor)
+#endif
+
+/* The same as where, and quicker unless an arm is zero. */
+#if LANES == 4
+INLINE Vector blend(Mask mask, Vector a, Vector b) {
+  __asm__("vblendvpd %3, %1, %2, %0" : "=x"(a) : "x"(a), "x"(b), "x"(mask));
+  return a;
+}
+#else
+#define blend where
+#endif
+#ifdef __FMA__
+INLINE Vector mulAdd(Vector a, Vector b, Vector c) INSTRUCTION("vfmadd213pd %3, %2, %0", "0"(a), "v"(b), "v"(c))
+#else
+INLINE Vector mulAdd(Vector a, Vector b, Vector c) { return a * b + c; }
 #endif
 `;
 
@@ -100,6 +124,12 @@ static __attribute__((unused)) double findInterval(const double *knots, int leng
   return low;
 }
 
+/* The library's memset takes longer to start than this takes in all. */
+static void clear(double *to, long count) {
+  for (; count >= LANES; to += LANES, count -= LANES) at(to) = splat(0);
+  while (count) to[--count] = 0;
+}
+
 /* Restores the zeros that a last, partial vector overwrote in the first arrays of a kernel. */
 static __attribute__((unused, noinline)) void trim(const int *operands, double **frames, int arrays, long end) {
   long last = end - end % LANES;
@@ -129,7 +159,7 @@ void run(double *heap, int list, int offsets) {
   for (; task < end; task++) {
     double *windows = frames[${windows}] = heap + task->window;
     if (task->entry >= 0) kernels[task->entry](task, integers + task->operands, frames);
-    else __builtin_memset(windows + task->begin, 0, 8ul * (task->end - task->begin));
+    else clear(windows + task->begin, task->end - task->begin);
   }
 #ifdef __SSE2__
   __builtin_ia32_ldmxcsr(control);

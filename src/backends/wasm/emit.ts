@@ -1,9 +1,11 @@
-import type { LoopKernel, Place } from '../../tensor/fusion/plan.js';
+import type { Place } from '../../tensor/fusion/plan.js';
 import type { TapeKernel } from '../../tensor/fusion/solves.js';
-import type { SpreadKernel, TiledPlan } from '../../tensor/fusion/tiles.js';
+import type { SpreadKernel, TileLoop, TiledPlan } from '../../tensor/fusion/tiles.js';
+import { STRIP } from '../../tensor/fusion/windows.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { TASK_FIELDS } from '../cpu/machine.js';
-import { type Line, type Primitive, expand } from '../cpu/primitives.js';
+import { nestOf } from '../cpu/nest.js';
+import type { Line, Primitive } from '../cpu/primitives.js';
 import { IMPORTED } from './load.js';
 import { RUN_TAPE } from './tape.js';
 
@@ -21,12 +23,16 @@ const int = (value: number): string => `(i32.const ${value})`;
 const plus = (a: string, b: string): string => `(i32.add ${a} ${b})`;
 const bytesIn = (elements: string): string => `(i32.shl ${elements} ${int(3)})`;
 const ZERO = '(v128.const i64x2 0 0)';
+const field = (name: (typeof TASK_FIELDS)[number]): string =>
+  `(i32.load offset=${4 * TASK_FIELDS.indexOf(name)} ${get('task')})`;
 
 /** The plan as WebAssembly text, two f64 lanes wide. It exports `run`, which is a `Runner`. */
-export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: boolean): string {
-  const field = (name: (typeof TASK_FIELDS)[number]): string =>
-    `(i32.load offset=${4 * TASK_FIELDS.indexOf(name)} ${get('task')})`;
-  const locals = ['i', 'end', 'slot', 'at'];
+export function emitModule(
+  plan: TiledPlan,
+  addresses: Addresses,
+  isShared: boolean,
+): { text: string; deskLength: number } {
+  const locals = ['i', 'end', 'slot', 'at', 'first', 'last', 'desk'];
   const prologue = [
     `(local.set $i ${bytesIn(field('begin'))})`,
     `(local.set $end ${bytesIn(field('end'))})`,
@@ -40,7 +46,7 @@ export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: bool
     prologue.push(`(local.set $f${frame} ${bytesIn(offset)})`);
   }
   const clear = `(memory.fill ${plus(get(`f${windows}`), get('i'))} ${int(0)} (i32.sub ${get('end')} ${get('i')}))`;
-  const bodies = [
+  const bodies: Body[] = [
     { vectors: 0, text: clear },
     ...plan.kernels.map((kernel) =>
       kernel.kind === 'tape'
@@ -57,7 +63,7 @@ export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: bool
         ${Array.from({ length: vectors }, (_, local) => `(local $v${local} v128)`).join(' ')}
         ${prologue.join('\n')}\n${text})`,
   );
-  return `(module
+  const text = `(module
     (import "host" "memory" (memory 1 65536 ${isShared ? 'shared' : ''}))
     ${Object.keys(IMPORTED)
       .map((name) => `(import "host" "${name}" (func $${name} (param f64) (result f64)))`)
@@ -76,6 +82,7 @@ export function emitModule(plan: TiledPlan, addresses: Addresses, isShared: bool
         (call_indirect (type $kernel) ${get('task')} ${get('frames')} ${plus(field('entry'), int(1))})
         (local.set $task ${plus(get('task'), int(4 * TASK_FIELDS.length))})
         (br_if $next (local.tee $left ${plus(get('left'), int(-1))})))))`;
+  return { text, deskLength: STRIP * Math.max(...bodies.map(({ slots = 0 }) => slots)) };
 }
 
 const FIND_INTERVAL = `
@@ -131,6 +138,7 @@ const INSTRUCTIONS: { [Op in Primitive]?: string } = {
 function emitOp(op: Primitive, args: string[], last: Line): string {
   const [a, b, c] = args;
   if (INSTRUCTIONS[op]) return `(${INSTRUCTIONS[op]} ${args.join(' ')})`;
+  if (op === 'mulAdd') return `(f64x2.add (f64x2.mul ${a} ${b}) ${c})`;
   if (op === 'where') {
     if (c === ZERO) return `(v128.and ${a} ${b})`;
     return b === ZERO ? `(v128.andnot ${c} ${a})` : `(v128.bitselect ${b} ${c} ${a})`;
@@ -144,86 +152,126 @@ function emitOp(op: Primitive, args: string[], last: Line): string {
 interface Body {
   vectors: number;
   text: string;
+  slots?: number;
 }
 
-function emitLoop({ size, body }: LoopKernel, addresses: Addresses): Body {
-  const [before, lines, after, tail]: string[][] = [[], [], [], []];
+function emitLoop(kernel: TileLoop, addresses: Addresses): Body {
+  const { size } = kernel;
+  const { phases, shortcut, slots } = nestOf(kernel);
+  const [before, after]: string[][] = [[], []];
   let vectors = 0;
   const constant = (value: number): string =>
     value === 0 ? ZERO : `(v128.load offset=${addresses.constant(value)} ${int(0)})`;
-  const bind = (expression: string): string => {
-    lines.push(`(local.set $v${vectors} ${expression})`);
-    return get(`v${vectors++}`);
-  };
   const hasTail = size % 2 === 1;
-  const values: string[] = [];
-  const firstLane = (line: number): string => `(f64x2.extract_lane 0 ${values[line]})`;
+  const onDesk = (slot: number): string =>
+    `offset=${8 * STRIP * slot} ${plus(get('desk'), get('i'))}`;
 
-  const emitReduction = (op: 'sum' | 'max', value: string, to: Place): void => {
-    const total = `v${vectors++}`;
+  const totals = new Map<Place, string>();
+  const emitReduction = (op: 'sum' | 'max', value: string, to: Place): string => {
     const neutral = constant(op === 'sum' ? 0 : -Infinity);
-    before.push(`(local.set $${total} ${neutral})`);
+    const total = totals.get(to) ?? `v${vectors++}`;
+    if (!totals.has(to)) {
+      totals.set(to, total);
+      before.push(`(local.set $${total} ${neutral})`);
+      const lanes = [0, 1].map((lane) => `(f64x2.extract_lane ${lane} ${get(total)})`).join(' ');
+      after.push(
+        `(f64.store ${access(to, get('slot'))} (f64.${op === 'sum' ? 'add' : 'max'} ${lanes}))`,
+      );
+    }
     const firstOnly = `(f64x2.replace_lane 1 ${value} (f64x2.extract_lane 0 ${neutral}))`;
     const isLast = `(i32.eq ${get('i')} ${int(8 * (size - 1))})`;
     const counted = hasTail ? `(select ${firstOnly} ${value} ${isLast})` : value;
-    lines.push(
-      `(local.set $${total} (f64x2.${op === 'sum' ? 'add' : 'pmax'} ${get(total)} ${counted}))`,
-    );
-    const lanes = [0, 1].map((lane) => `(f64x2.extract_lane ${lane} ${get(total)})`).join(' ');
-    after.push(
-      `(f64.store ${access(to, get('slot'))} (f64.${op === 'sum' ? 'add' : 'max'} ${lanes}))`,
-    );
+    return `(local.set $${total} (f64x2.${op === 'sum' ? 'add' : 'pmax'} ${get(total)} ${counted}))`;
   };
 
-  const expanded = expand(body);
-  const emit = (line: Line): string => {
-    switch (line.kind) {
-      case 'constant':
-        return constant(line.value);
-      case 'load':
-        return bind(`(v128.load ${access(line.from, get('i'))})`);
-      case 'loadScalar':
-        return bind(`(v128.load64_splat ${access(line.from)})`);
-      case 'gather': {
-        const table = addresses.table(line.table);
-        // Entries are one element too high, so that -1 needs no negative address.
-        const from = { ...line.from, offset: line.from.offset - 1 };
-        const first = `(v128.load64_splat ${access(from, tableEntry(table))})`;
-        if (size === 1) return bind(first);
-        return bind(
-          `(v128.load64_lane ${access(from, tableEntry(table + 4)).replace(' ', ' 1 ')} ${first})`,
-        );
-      }
-      case 'take': {
-        const bytes = bytesIn(`(i32.trunc_sat_f64_u ${firstLane(line.operand)})`);
-        return bind(`(v128.load64_splat ${access(line.from, bytes)})`);
-      }
-      case 'findInterval': {
-        const knots = plus(get(`f${line.from.frame}`), int(8 * line.from.offset));
-        const args = `${knots} ${int(line.length - 1)} ${firstLane(line.operand)}`;
-        return bind(`(f64x2.splat (call $findInterval ${args}))`);
-      }
-      case 'apply': {
-        const args = line.operands.map((operand) => values[operand]);
-        return bind(emitOp(line.op, args, expanded[line.operands.at(-1)!]));
-      }
-      case 'store':
-        if (size === 1) lines.push(`(f64.store ${access(line.to)} ${firstLane(line.operand)})`);
-        else {
-          lines.push(`(v128.store ${access(line.to, get('i'))} ${values[line.operand]})`);
-          if (hasTail) tail.push(`(f64.store ${access(line.to, get('end'))} (f64.const 0))`);
+  const emitBody = (body: Line[]): string => {
+    const [lines, values]: string[][] = [[], []];
+    const bind = (expression: string): string => {
+      lines.push(`(local.set $v${vectors} ${expression})`);
+      return get(`v${vectors++}`);
+    };
+    const statement = (text: string): string => (lines.push(text), '');
+    const firstLane = (line: number): string => `(f64x2.extract_lane 0 ${values[line]})`;
+    const emit = (line: Line): string => {
+      switch (line.kind) {
+        case 'constant':
+          return constant(line.value);
+        case 'load':
+          return bind(`(v128.load ${access(line.from, get('i'))})`);
+        case 'loadScalar':
+          return bind(`(v128.load64_splat ${access(line.from)})`);
+        case 'gather': {
+          const table = addresses.table(line.table);
+          // Entries are one element too high, so that -1 needs no negative address.
+          const from = { ...line.from, offset: line.from.offset - 1 };
+          const first = `(v128.load64_splat ${access(from, tableEntry(table))})`;
+          if (size === 1) return bind(first);
+          return bind(
+            `(v128.load64_lane ${access(from, tableEntry(table + 4)).replace(' ', ' 1 ')} ${first})`,
+          );
         }
-        return '';
-      case 'reduce':
-        emitReduction(line.op, values[line.operand], line.to);
-        return '';
-    }
+        case 'take': {
+          const bytes = bytesIn(`(i32.trunc_sat_f64_u ${firstLane(line.operand)})`);
+          return bind(`(v128.load64_splat ${access(line.from, bytes)})`);
+        }
+        case 'findInterval': {
+          const knots = plus(get(`f${line.from.frame}`), int(8 * line.from.offset));
+          const args = `${knots} ${int(line.length - 1)} ${firstLane(line.operand)}`;
+          return bind(`(f64x2.splat (call $findInterval ${args}))`);
+        }
+        case 'apply': {
+          const args = line.operands.map((operand) => values[operand]);
+          return bind(emitOp(line.op, args, body[line.operands.at(-1)!]));
+        }
+        case 'recall':
+          return bind(`(v128.load ${onDesk(line.slot)})`);
+        case 'keep':
+          return statement(`(v128.store ${onDesk(line.slot)} ${values[line.operand]})`);
+        case 'require':
+          return statement(`(br_if $inFull (i32.eqz (i64x2.all_true ${values[line.operand]})))`);
+        case 'store':
+          return statement(
+            size === 1
+              ? `(f64.store ${access(line.to)} ${firstLane(line.operand)})`
+              : `(v128.store ${access(line.to, get('i'))} ${values[line.operand]})`,
+          );
+        case 'reduce':
+          return statement(emitReduction(line.op, values[line.operand], line.to));
+      }
+    };
+    for (const line of body) values.push(emit(line));
+    return lines.join('\n');
   };
-  for (const line of expanded) values.push(emit(line));
 
-  if (tail.length) after.push(`(if (i32.ne ${get('i')} ${get('end')}) (then ${tail.join('\n')}))`);
-  const loop = size <= 2 ? lines.join('\n') : repeat(lines.join('\n'), get('end'), 16);
-  return { vectors, text: [...before, loop, ...after].join('\n') };
+  let loop: string;
+  if (size <= 2) loop = emitBody(phases[0]);
+  else if (phases.length === 1 && !shortcut) loop = repeat(emitBody(phases[0]), get('end'), 16);
+  else
+    loop = byStrips(phases.map(emitBody), shortcut && [shortcut.test, shortcut.body].map(emitBody));
+  if (hasTail && size > 1) {
+    const tail = kernel.body.flatMap((line) =>
+      line.kind === 'store' ? [`(f64.store ${access(line.to, get('end'))} (f64.const 0))`] : [],
+    );
+    after.push(`(if (i32.ne ${get('i')} ${get('end')}) (then ${tail.join('\n')}))`);
+  }
+  return { vectors, slots, text: [...before, loop, ...after].join('\n') };
+}
+
+/** Runs the bodies of the shortcut over each strip, or the phases if those branch to `inFull`. */
+function byStrips(phases: string[], shortcut?: string[]): string {
+  const overStrip = (bodies: string[]): string =>
+    bodies
+      .map((body) => `(local.set $i ${get('first')}) ${repeat(body, get('last'), 16)}`)
+      .join('\n');
+  const full = plus(get('first'), int(8 * STRIP));
+  return `(loop $strips
+    (local.set $first ${get('i')})
+    (local.set $last (select ${full} ${get('end')} (i32.lt_u ${full} ${get('end')})))
+    (local.set $desk (i32.sub ${bytesIn(field('desk'))} ${get('first')}))
+    (block $done
+      ${shortcut ? `(block $inFull ${overStrip(shortcut)} (br $done))` : ''}
+      ${overStrip(phases)})
+    (br_if $strips (i32.lt_u ${get('i')} ${get('end')})))`;
 }
 
 function emitTape({ code, work }: TapeKernel, addresses: Addresses): Body {

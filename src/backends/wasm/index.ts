@@ -42,11 +42,13 @@ function compileOptimised(binary: BufferSource): WebAssembly.Module {
 
 /** Kernels that run wherever WebAssembly does. */
 export const buildWasm: Builder = async (plan, store, isShared) => {
-  const binary = await assemble(emitModule(plan, addressesIn(store), isShared));
+  const { text, deskLength } = emitModule(plan, addressesIn(store), isShared);
+  const binary = await assemble(text);
   const isLarge = plan.stages.some(({ kind }) => kind === 'tiled');
   const module = node && isLarge ? compileOptimised(binary) : await WebAssembly.compile(binary);
   return {
     code: { kind: 'wasm', module },
     entries: plan.kernels.map((_, entry) => ({ entry, operands: 0 })),
+    deskLength,
   };
 };

@@ -12,6 +12,8 @@ import { type TapeKernel, solveLowering } from './solves.js';
 export interface Place {
   frame: number;
   offset: number;
+  /** Whether it is expected to hold zeros where the mesh is dry. */
+  vanishes?: boolean;
 }
 
 /** One line of a loop body. Operands are the positions of earlier lines. */
@@ -191,7 +193,7 @@ export function placeTemporaries(
       const shared = node.op !== 'scatter';
       const spare = shared ? free.findLastIndex(({ size }) => size === node.size) : -1;
       const place = spare < 0 ? undefined : free.splice(spare, 1)[0].place;
-      places.set(node, place ?? { frame, offset: scratch.append(node.size) });
+      places.set(node, { frame, offset: place?.offset ?? scratch.append(node.size) });
       if (shared) live.add(node);
     }
     for (const node of live) {

@@ -32,8 +32,8 @@ const OP_COSTS: { [Name in Op]?: number } = {
   atan: 80,
 };
 
-export function costOf(node: Tensor): number {
-  return OP_COSTS[node.op] ?? 1;
+export function costOf({ op }: { op: Op }): number {
+  return OP_COSTS[op] ?? 1;
 }
 
 export function isReduction(node: Tensor): boolean {

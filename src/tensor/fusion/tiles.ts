@@ -16,6 +16,7 @@ import {
 } from './plan.js';
 import { gatherFromInputs, recomputeCheapArrays } from './recompute.js';
 import type { Pass } from './schedule.js';
+import { type Shortcut, findShortcut } from './shortcut.js';
 import { type TapeKernel, solveLowering } from './solves.js';
 import { type Arrangement, type Pace, TILE, arrange } from './windows.js';
 
@@ -29,7 +30,9 @@ export interface SpreadKernel {
   from?: Place & { table: IndexTable };
 }
 
-export type TileKernel = LoopKernel | SpreadKernel | TapeKernel;
+export type TileLoop = LoopKernel & { shortcut?: Shortcut };
+
+export type TileKernel = TileLoop | SpreadKernel | TapeKernel;
 
 /** One loop, or the spreads that fill a window, which must first be cleared at `clears`. */
 export interface Sweep extends Pace {
@@ -53,10 +56,16 @@ export interface TiledPlan {
   presets: Preset[];
 }
 
-export function planTiles(program: Program, margins: Margins): TiledPlan {
+/** Loops get shortcuts for where the `vanishing` inputs are zero. */
+export function planTiles(
+  program: Program,
+  margins: Margins,
+  vanishing: readonly Tensor[] = [],
+): TiledPlan {
   const rewritten = gatherFromInputs(program.outputs.flat());
   const outputs = program.outputs.map(({ length }) => rewritten.splice(0, length));
   const { passes, places, frameCount: scratchFrame } = outline({ ...program, outputs }, margins);
+  for (const node of vanishing) places.get(node)!.vanishes = true;
   const isTotal = (node: Tensor): boolean =>
     Boolean(program.accumulates) && places.get(node)?.frame === scratchFrame - 1;
   const groups = absorbScatters(
@@ -99,7 +108,8 @@ export function planTiles(program: Program, margins: Margins): TiledPlan {
         offset: scratch.append(size),
       });
       totals.push(...reduceByTiles(kernel, pace, arrangement, allocate));
-      return { ...pace, kernels: [add(kernel)] };
+      const shortcut = vanishing.length ? findShortcut(kernel.body) : undefined;
+      return { ...pace, kernels: [add({ ...kernel, shortcut })] };
     });
     const { runUp, span } = arrangement;
     return [{ kind: 'tiled', size: group[0].size, sweeps, runUp, span }, ...totals.map(whole)];
@@ -126,6 +136,8 @@ function reduceByTiles(
 }
 
 function spreadsOf({ to, parts }: ScatterKernel): SpreadKernel[] {
+  // Most of its elements are zero in any case.
+  to.vanishes = true;
   return parts.map(({ from, table: { indices, range, length } }) => {
     const entries = Array.from(indices.keys())
       .filter((entry) => indices[entry] >= 0)

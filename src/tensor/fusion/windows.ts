@@ -9,6 +9,8 @@ import type { Pass } from './schedule.js';
 
 /** Elements in a tile. Sums are added up tile by tile, so their round-off depends on it. */
 export const TILE = 512;
+/** A loop takes a tile in strips of this many elements, which are the same for any threads. */
+export const STRIP = 64;
 
 /** How a loop keeps step with the tile. */
 export interface Pace {
@@ -28,7 +30,7 @@ export interface Arrangement {
   span: number;
 }
 
-const roundUp = (count: number): number => Math.ceil(count / ALIGNMENT) * ALIGNMENT;
+const roundUp = (count: number, unit = ALIGNMENT): number => Math.ceil(count / unit) * unit;
 
 /** Spaces the loops of a group, each ahead of its readers, and places its windows. */
 export function arrange(group: Pass[], windows: Tensor[]): Arrangement {
@@ -42,8 +44,8 @@ export function arrange(group: Pass[], windows: Tensor[]): Arrangement {
     for (const { node, shift = 0 } of accessesOf(group[i])) {
       const [reader, writer] = [paces[i], paceOf(node)];
       if (!writer || writer === reader) continue;
-      writer.lead = Math.max(writer.lead, roundUp(reader.lead + shift));
-      writer.lag = Math.max(writer.lag, roundUp(reader.lag - shift));
+      writer.lead = Math.max(writer.lead, roundUp(reader.lead + shift, STRIP));
+      writer.lag = Math.max(writer.lag, roundUp(reader.lag - shift, STRIP));
       oldest.set(node, Math.min(oldest.get(node) ?? Infinity, reader.lead + shift));
       if (shift) shifted.add(node);
     }
