@@ -14,6 +14,7 @@ export type {
 export type { Result, Summary } from './study/result.js';
 export { type ControlValues, Study, calibrate, check, run, sensitivity } from './study/study.js';
 export { writeResults } from './report/write.js';
+export { type BalanceLaw, balanceLaw } from './models/balance-law/index.js';
 export { where } from './tensor/ops.js';
 export { type Tensor, tensor } from './tensor/tensor.js';
 export type { FrictionInputs } from './models/shallow-water/friction.js';

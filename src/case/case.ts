@@ -6,7 +6,7 @@ import { PLAIN_NUMBER } from '../io/cells.js';
 import { readText } from '../io/files.js';
 import { MODELS } from '../models/index.js';
 import type { Model } from '../models/model.js';
-import { shallowWater } from '../models/shallow-water/index.js';
+import { shallowWater } from '../models/shallow-water/model.js';
 import { type Epoch, secondsFrom, writtenDate } from './calendar.js';
 import { LARGEST_CASE, parseYaml } from './document.js';
 import { evaluateExpression } from './expression.js';
@@ -24,6 +24,8 @@ export interface LoadOptions {
   set?: Record<string, unknown>;
   /** A second folder in which to look for the files that the case names. */
   data?: string;
+  /** Models of the program's own, by the name that a case gives as `model`. */
+  models?: Record<string, Model>;
 }
 
 interface Origin {
@@ -72,8 +74,10 @@ export class Case {
   static async open(data: unknown, options: LoadOptions = {}, origin?: Origin): Promise<Case> {
     const name = options.set?.model ?? valueAt(data, ['model']);
     if (typeof name !== 'string') return new Case(data, options, origin);
+    const { models = {} } = options;
+    if (Object.hasOwn(models, name)) return new Case(data, options, origin, models[name]);
     if (Object.hasOwn(MODELS, name)) return new Case(data, options, origin, await MODELS[name]());
-    const reason = `model: there is no "${name}"; use ${Object.keys(MODELS).join(', ')}`;
+    const reason = `model: there is no "${name}"; use ${Object.keys({ ...MODELS, ...models }).join(', ')}`;
     throw new InputError(reason, { file: origin?.file, line: lineOf(origin, ['model']) });
   }
 

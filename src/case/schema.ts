@@ -7,7 +7,7 @@ import {
 } from '../models/reading.js';
 import { section } from '../models/section.js';
 import type { Model } from '../models/model.js';
-import type { shallowWaterShape } from '../models/shallow-water/settings.js';
+import type { shallowWater } from '../models/shallow-water/model.js';
 import { errorShape, inversionShape } from './inversion-schema.js';
 import { meshSchema, zonesSchema } from './mesh-schema.js';
 
@@ -137,7 +137,7 @@ type Common = z.ZodObject<typeof commonShape>;
 
 /** A case as it is written, in YAML or in a program. */
 export type CaseData = z.input<Common> &
-  (z.input<z.ZodObject<typeof shallowWaterShape>> | { model: string; [key: string]: unknown });
+  (z.input<z.ZodObject<typeof shallowWater.shape>> | { model: string; [key: string]: unknown });
 /** The model's own keys are known to the model alone, except that grids look for periodic sides. */
 export type CaseSettings = z.output<Common> & { boundaries?: Record<string, unknown> } & Record<
     string,

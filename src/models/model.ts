@@ -83,6 +83,8 @@ export interface ModelContext {
 /** A system of equations: the keys that it adds to a case, and how it is set up from them. */
 export interface Model<Shape extends z.ZodRawShape = z.ZodRawShape> {
   shape: Shape;
+  /** Whether a formula for a field stands for its mean over each cell, not its value at the centre. */
+  holdsAverages?(settings: z.output<z.ZodObject<Shape>>): boolean;
   build(
     settings: Bound<z.output<z.ZodObject<Shape>>>,
     context: ModelContext,

@@ -1,11 +1,19 @@
 import { closest } from 'fastest-levenshtein';
 import type { Path } from '../case/case.js';
-import { readField } from '../case/fields.js';
+import { cellMeans, readField } from '../case/fields.js';
 import type { Surroundings } from '../case/samples.js';
 import { readCurve, readSeries, seriesThrough } from '../case/series.js';
+import type { Sites } from '../case/sites.js';
 import type { Zones } from '../case/zones.js';
 import { describeCell } from '../mesh/mesh.js';
-import { type Bound, type Declaration, Physical, type Series, unitOf } from '../models/declare.js';
+import {
+  type Bound,
+  type Declaration,
+  Physical,
+  type Series,
+  type Written,
+  unitOf,
+} from '../models/declare.js';
 import { substitute } from '../tensor/graph.js';
 import { type Tensor, broadcast, input, tensor } from '../tensor/tensor.js';
 import {
@@ -96,7 +104,7 @@ export class Binder {
     const values =
       series?.values ??
       (kind === 'field'
-        ? await readField(source, path, written, unit, mesh, this.zones)
+        ? await this.readField(path, written, unit)
         : Float64Array.of(source.amount(path, written as number | string, unit)));
     this.checkValues(path, declaration, values, (i) =>
       series ? `t = ${timing.start + series.knots[i]} s` : describeCell(mesh, i),
@@ -125,6 +133,14 @@ export class Binder {
     return series
       ? seriesThrough(control.knots ?? Float64Array.of(0), control.targets)
       : control.targets;
+  }
+
+  private readField(path: Path, written: Written, unit: string): Promise<Float64Array> {
+    const { source, mesh } = this.surroundings;
+    const read = (sites: Sites): Promise<Float64Array> =>
+      readField(source, path, written, unit, sites, this.zones);
+    const isAveraged = typeof written === 'string' && source.model.holdsAverages?.(source.settings);
+    return isAveraged ? cellMeans(mesh, read) : read(mesh);
   }
 
   private checkValues(

@@ -7,7 +7,7 @@ import type { Sources } from './sources.js';
 export const waterGain = (boundary: string): string => `water through ${boundary}`;
 
 export function ledgersOf(
-  { mesh, area, boundaries }: Domain,
+  { mesh, area, boundaries }: Pick<Domain, 'mesh' | 'area' | 'boundaries'>,
   sources: Sources,
   mobileBed?: MobileBed,
 ): Record<string, Ledger> {

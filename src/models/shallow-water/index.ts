@@ -1,31 +1,26 @@
 import { where } from '../../tensor/ops.js';
 import { type State, mapValues } from '../../tensor/state.js';
-import { TINY, type Tensor, scalar } from '../../tensor/tensor.js';
+import { type Tensor, scalar } from '../../tensor/tensor.js';
 import { compact } from '../../tensor/vector.js';
-import type { Model, ModelContext, Phase, Step, System } from '../model.js';
+import type { ModelContext, Phase, Step, System } from '../model.js';
 import { Catchment } from '../runoff/gr4h.js';
 import { ledgersOf, waterGain } from './accounts.js';
 import { groupBoundaries } from './boundaries/group.js';
 import { Domain, type Flow, boundaryGains } from './flow.js';
 import { initialState } from './initial-state.js';
-import { flowQuantities } from './quantities.js';
+import { flowQuantities, sectionWeight } from './quantities.js';
 import { loadScheme } from './scheme.js';
 import { requireOf } from './schemes/parts.js';
 import { checkSediment } from './sediment/check.js';
 import { MobileBed } from './sediment/mobile-bed.js';
 import { sedimentQuantities } from './sediment/quantities.js';
-import { type Settings, shallowWaterShape } from './settings.js';
+import type { Settings } from './settings.js';
 import { Sources } from './sources.js';
 import { holdStill, stoppingHeun } from './stopping.js';
 import { dischargeOf, fastestWave, nonNegative, safeDepth, waterOf } from './water.js';
 
-/** In a mean over a section, still water counts as if it moved this fast, in m/s. */
-const STILL_WEIGHT = 1e-3;
-
-/** The shallow-water equations, over a fixed or a mobile bed. */
-export const shallowWater: Model<typeof shallowWaterShape> = { shape: shallowWaterShape, build };
-
-async function build(settings: Settings, context: ModelContext): Promise<System> {
+/** Shallow water under a scheme that works face by face. */
+export async function buildOnFaces(settings: Settings, context: ModelContext): Promise<System> {
   const { mesh } = context;
   const { friction, sediment, viscosity, gravity } = settings;
   checkSediment(settings, context);
@@ -186,8 +181,7 @@ async function build(settings: Settings, context: ModelContext): Promise<System>
     discontinuity: scheme.discontinuity,
     breakdown: scheme.breakdown,
     step,
-    sectionWeight: (fields) =>
-      dischargeOf(fields).norm().add(fields.depth.mul(STILL_WEIGHT)).add(TINY),
+    sectionWeight,
     quantities: { ...flowQuantities(mesh, constants), ...extra?.quantities },
     columns: [
       'bed',

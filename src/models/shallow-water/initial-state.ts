@@ -6,7 +6,7 @@ import type { Settings } from './settings.js';
 import { type Constants, safeDepth } from './water.js';
 
 export function initialState(
-  { initial, bed, sediment, infiltration }: Settings,
+  { initial, bed, sediment, infiltration }: Omit<Settings, 'scheme'>,
   constants: Constants,
   { mesh, error }: ModelContext,
 ): State {

@@ -1,9 +1,16 @@
 import type { Mesh } from '../../mesh/mesh.js';
 import type { State } from '../../tensor/state.js';
-import type { Tensor } from '../../tensor/tensor.js';
+import { TINY, type Tensor } from '../../tensor/tensor.js';
 import type { Vector } from '../../tensor/vector.js';
 import type { Quantity } from '../model.js';
 import { type Constants, dischargeOf, waterOf } from './water.js';
+
+/** In a mean over a section, still water counts as if it moved this fast, in m/s. */
+const STILL_WEIGHT = 1e-3;
+
+export function sectionWeight(fields: State): Tensor {
+  return dischargeOf(fields).norm().add(fields.depth.mul(STILL_WEIGHT)).add(TINY);
+}
 
 export function flowQuantities(mesh: Mesh, constants: Constants): Record<string, Quantity> {
   const velocity = (fields: State): Vector => waterOf(fields, constants).velocity;

@@ -68,7 +68,7 @@ export class Sources {
 
   constructor(
     private readonly settings: Settings,
-    private readonly domain: Domain,
+    private readonly domain: Pick<Domain, 'mesh' | 'area'>,
     { error }: ModelContext,
   ) {
     this.densities = mapValues(settings.sources, ({ over }, name) => {

@@ -1,0 +1,48 @@
+/* The schemes for any balance law on a full grid. Each loads on demand. */
+import { z } from 'zod';
+import type { Holding } from '../../schemes/grid/polynomials.js';
+import type { GridProblem } from '../../schemes/grid/problem.js';
+import type { GridScheme } from '../../schemes/grid/scheme.js';
+import { section } from '../section.js';
+
+export const wenoShape = {
+  weights: z
+    .enum(['js', 'z', 'pw', 'linear'])
+    .default('js')
+    .describe('linear suits smooth flows only'),
+  epsilon: z
+    .number()
+    .positive()
+    .optional()
+    .describe('The square of a change that counts as smooth; scaled to the case by default'),
+};
+
+export const stepperSchema = z.enum(['ssp-rk3', 'rk4']).default('ssp-rk3');
+
+export const lawSchemes = z.discriminatedUnion('name', [
+  section({
+    name: z.literal('weno5'),
+    order: z.literal([3, 5, 7, 9]).default(5),
+    ...wenoShape,
+    stepper: stepperSchema,
+  }),
+]);
+
+export type LawSchemeOptions = z.output<typeof lawSchemes>;
+
+/** The names of the schemes whose values are the means of cells. */
+const AVERAGING: readonly string[] = [];
+
+export function holdingOf({ name }: { name: string }): Holding {
+  return AVERAGING.includes(name) ? 'averages' : 'points';
+}
+
+export async function lawScheme(
+  problem: GridProblem,
+  options: LawSchemeOptions,
+): Promise<GridScheme> {
+  switch (options.name) {
+    case 'weno5':
+      return (await import('../../schemes/grid/split-weno.js')).splitWeno(problem, options);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Axis } from '../../../mesh/axis.js';
+import type { End } from '../../../schemes/grid/ghosts.js';
+import { type Tensor, scalar } from '../../../tensor/tensor.js';
+import { boundaryFlow } from '../boundaries/flow.js';
+import type { Boundary } from '../boundaries/group.js';
+import type { Terrain } from '../reconstruction/sides.js';
+import { type WaterLaw, velocityOf } from './law.js';
+
+/** One side of a grid, under the same conditions as the schemes for any mesh. */
+export function endOf(
+  boundary: Boundary | undefined,
+  axis: Axis,
+  side: number,
+  { law, terrain, datum }: { law: WaterLaw; terrain: Terrain; datum: Tensor },
+): End {
+  if (!boundary?.condition) return { kind: 'wall' };
+  if (Object.keys(boundary.condition).length === 0) {
+    // The surface goes on falling as friction asks, so that uniform flow stays uniform.
+    return {
+      kind: 'open',
+      trend: (last) => ({
+        depth: velocityOf(last).dot(axis.normal).mul(law.damping(last)).div(law.gravity).neg(),
+      }),
+    };
+  }
+  const outward = axis.normal.mul(side ? 1 : -1);
+  return {
+    kind: 'imposed',
+    outside(inside) {
+      const water = { depth: inside.depth, velocity: velocityOf(inside).inFrameOf(outward) };
+      const inner = { water, bed: inside.bed.add(datum), thrust: scalar(0) };
+      const { depth, velocity } = boundaryFlow(
+        boundary,
+        inner,
+        inside.time,
+        undefined,
+        terrain,
+      ).outside;
+      return law.stateOf(depth, velocity.outOfFrameOf(outward).mul(depth));
+    },
+  };
+}

@@ -1,0 +1,118 @@
+import type { Axis } from '../../mesh/axis.js';
+import { type State, mapValues } from '../../tensor/state.js';
+import { type Operand, type Tensor, broadcast, tensor } from '../../tensor/tensor.js';
+import { Border, type End, type Scales } from './ghosts.js';
+import { type Law, type Point, eachUnknown, sumOf } from './law.js';
+import { type Holding, range } from './polynomials.js';
+
+export interface GridSetup {
+  law: Law;
+  axes: Axis[];
+  /** By the name of the side. */
+  ends: Record<string, End>;
+  /** The law's fields on the cells that do not change. */
+  coefficients: State;
+  holding: Holding;
+  scales: Scales;
+  /** The name of the scalar of the state that adds up what enters through a side, if one does. */
+  gainName(unknown: string, side: string): string;
+  /** Rates that owe nothing to the law, such as rain. */
+  forcing?(time: Tensor): State;
+  /** An error that points at the case's scheme, or at one of its options. */
+  refuse(reason: string, option?: string): Error;
+}
+
+/** What a scheme makes of one axis, in the order of its lines. */
+export interface Balance {
+  /** At every face, the two ends included. */
+  fluxes: State;
+  /** In the cells: all that is not the difference of those fluxes, but for the law's `source`. */
+  sources?: State;
+}
+
+/** A law on a full grid with its boundaries: all that a scheme of high order works from. */
+export class GridProblem {
+  readonly law: Law;
+  readonly axes: Axis[];
+  /** 0 in the cells that are held, and 1 in the others. */
+  readonly freedom: Operand;
+
+  constructor(readonly setup: GridSetup) {
+    this.law = setup.law;
+    this.axes = setup.axes;
+    this.freedom = this.axes.reduce<Operand>((free, axis) => {
+      const [first = 0, last = 0] = this.bordersOf(axis).map(({ end }) =>
+        end.kind === 'held' ? end.cells : 0,
+      );
+      if (first + last === 0) return free;
+      const places = range(0, axis.count * axis.lines).map((i) => Math.floor(i / axis.lines));
+      const flags = places.map((place) => +(place >= first && place < axis.count - last));
+      return axis.toCells(tensor(flags)).mul(free);
+    }, 1);
+  }
+
+  /** Typical sizes of the first unknown, and of its flux. */
+  get typical(): { value: number; flux: number } {
+    const { values, speed } = this.setup.scales;
+    const value = values[this.law.unknowns[0]];
+    return { value, flux: value * speed };
+  }
+
+  /** In the order of the cells. Of the state, only the law's unknowns are taken. */
+  pointOf(state: State, time: Tensor): Point {
+    return { ...this.setup.coefficients, ...eachUnknown(this.law, (name) => state[name]), time };
+  }
+
+  /** Where its lines start and end; none if it is periodic. */
+  bordersOf(axis: Axis): Border[] {
+    if (axis.isPeriodic) return [];
+    return axis.sides.map(
+      (name, side) => new Border(this.setup.ends[name], axis, side, this.setup),
+    );
+  }
+
+  /** A point on the cells, along the lines of an axis, with `halo` ghosts at each end. */
+  extended(cells: Point, axis: Axis, halo: number): Point {
+    const line = mapValues(cells, (field) => axis.fromCells(field));
+    if (axis.isPeriodic || halo === 0)
+      return mapValues(line, (values) => axis.wrapped(values, halo));
+    const [before, after] = this.bordersOf(axis).map((border) => border.ghosts(line, halo));
+    return mapValues(line, (values, name) =>
+      axis.joined(
+        before.map((ghost) => ghost[name]),
+        values,
+        after.map((ghost) => ghost[name]),
+      ),
+    );
+  }
+
+  /**
+   * The rates of change that a scheme's balances give, and those of the gains through each side.
+   * `source` takes the place of the law's, for a scheme that has dealt with it.
+   */
+  tendency(
+    cells: Point,
+    balanceOf: (axis: Axis) => Balance,
+    source = this.law.source?.(cells),
+  ): State {
+    const parts = this.axes.map((axis) => this.ratesAlong(axis, balanceOf(axis)));
+    const rates = sumOf(...parts, source, this.setup.forcing?.(cells.time));
+    return { ...rates, ...eachUnknown(this.law, (name) => rates[name].mul(this.freedom)) };
+  }
+
+  private ratesAlong(axis: Axis, { fluxes, sources }: Balance): State {
+    const gains: Record<string, Tensor> = {};
+    const rates = eachUnknown(this.law, (name) => {
+      const flux = broadcast(fluxes[name], (axis.count + 1) * axis.lines);
+      for (const { side, outward } of this.bordersOf(axis)) {
+        const [through] = axis.inward(flux, side, 1);
+        gains[this.setup.gainName(name, axis.sides[side])] = through
+          .sum()
+          .mul(tensor(-outward * axis.faceLength));
+      }
+      const net = axis.differences(flux).mul(tensor(-1 / axis.spacing));
+      return axis.toCells(net.add(sources?.[name] ?? 0));
+    });
+    return { ...rates, ...gains };
+  }
+}
