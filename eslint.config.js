@@ -6,6 +6,7 @@ const layers = [
   'cli',
   'report',
   'study',
+  'executor',
   'case',
   'io',
   'inverse',
@@ -49,6 +50,19 @@ export default tseslint.config(
     files: ['src/**'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  {
+    files: ['src/{case,io,models}/**'],
+    ignores: ['src/io/{files,journal}.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportDeclaration[source.value=/^(node:)?fs/]',
+          message: 'Read through io/files.ts, since a worker has no access to the disk.',
+        },
+      ],
     },
   },
   layering,

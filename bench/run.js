@@ -14,6 +14,7 @@ const script = (name) => () => {
 const sections = { speed, threads, size, memory, start };
 if (existsSync(pathOf('gpu.js'))) sections.gpu = script('gpu.js');
 sections.sediment = script('sediment.js');
+sections.queue = script('queue.js');
 const usual = Object.keys(sections);
 sections.report = script('report.js');
 sections.tables = script('tables.js');

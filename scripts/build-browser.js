@@ -18,6 +18,9 @@ const STAND_INS = {
       throw new InputError('files cannot be read or written in a browser; give the case and its data as objects');
     }
     module.exports = Object.create(new Proxy({}, { get: () => refuse }));`,
+  queue: `
+    import { InputError } from './errors.js';
+    throw new InputError('a queue needs Node.js');`,
   'back-end': `
     import { InputError } from './errors.js';
     throw new InputError('this back end needs Node.js; in a browser, use wasm or webgpu');`,
@@ -27,6 +30,7 @@ const withoutNode = {
   name: 'without-node',
   setup({ onResolve, onLoad }) {
     onResolve({ filter: NODE_BACK_ENDS }, () => ({ path: 'back-end', namespace: 'absent' }));
+    onResolve({ filter: /\/executor\/queue\// }, () => ({ path: 'queue', namespace: 'absent' }));
     // This one looks for its folders as soon as it is imported.
     onResolve({ filter: /\/examples\.js$/ }, () => ({ path: 'files', namespace: 'absent' }));
     onResolve({ filter: /^[^.]/ }, ({ path, kind }) => {

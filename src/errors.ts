@@ -21,3 +21,8 @@ export class InputError extends Error {
 export class ComputationError extends Error {
   override name = 'ComputationError';
 }
+
+/** The queue could not get a job done. This says nothing about the model, so no search backs off. */
+export class QueueError extends Error {
+  override name = 'QueueError';
+}

@@ -1,6 +1,6 @@
 export type { BackendName } from './backends/index.js';
 export type { CaseData } from './case/schema.js';
-export { ComputationError, InputError } from './errors.js';
+export { ComputationError, InputError, QueueError } from './errors.js';
 export { init } from './study/examples.js';
 export type {
   CalibrateOptions,

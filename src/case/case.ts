@@ -1,9 +1,8 @@
-import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { type Document, type LineCounter, isMap, isNode, isScalar, isSeq } from 'yaml';
 import { InputError } from '../errors.js';
 import { PLAIN_NUMBER } from '../io/cells.js';
-import { readText } from '../io/files.js';
+import { exists, namesIn, readText } from '../io/files.js';
 import { MODELS } from '../models/index.js';
 import type { Model } from '../models/model.js';
 import { shallowWater } from '../models/shallow-water/model.js';
@@ -169,9 +168,7 @@ export class Case {
     if (this.replaced.some(([place]) => startsWith(path, place))) folders.push('.');
     const portable = name.replaceAll('\\', '/');
     const candidates = isAbsolute(name) ? [name] : folders.map((folder) => join(folder, portable));
-    const found =
-      candidates.find((candidate) => existsSync(candidate)) ??
-      candidates.map(inAnyCase).find(Boolean);
+    const found = candidates.find(exists) ?? candidates.map(inAnyCase).find(Boolean);
     if (!found) {
       const hint = this.options.data ? '' : '; --data names a second folder to look in';
       throw this.error(path, `cannot find ${[...new Set(candidates)].join(' or ')}${hint}`);
@@ -201,14 +198,10 @@ function isQuotedNumber(value: unknown): boolean {
 
 /** Windows and macOS ignore letter case, so a case written there may spell a file another way. */
 function inAnyCase(file: string): string | undefined {
-  if (existsSync(file)) return file;
+  if (exists(file)) return file;
   const folder = dirname(file) === file ? undefined : inAnyCase(dirname(file));
   if (folder === undefined) return undefined;
   const folded = (name: string): string => name.normalize().toLowerCase();
-  try {
-    const matches = readdirSync(folder).filter((name) => folded(name) === folded(basename(file)));
-    return matches.length === 1 ? join(folder, matches[0]) : undefined;
-  } catch {
-    return undefined;
-  }
+  const matches = namesIn(folder).filter((name) => folded(name) === folded(basename(file)));
+  return matches.length === 1 ? join(folder, matches[0]) : undefined;
 }

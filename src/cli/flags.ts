@@ -16,6 +16,12 @@ export interface Flags {
   repeats?: number;
   truth?: Flags['set'];
   json?: boolean;
+  queue?: string;
+  queueWait?: number;
+}
+
+export interface WorkerFlags extends Pick<Flags, 'queue' | 'threads' | 'memory'> {
+  jobs?: number | 'auto';
 }
 
 export function parseAssignment(text: string, earlier: Flags['set'] = []): Flags['set'] {

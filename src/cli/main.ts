@@ -1,9 +1,18 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
-import { ComputationError, InputError } from '../errors.js';
+import { inspect } from 'node:util';
+import { Command, CommanderError, Option } from 'commander';
+import { ComputationError, InputError, QueueError } from '../errors.js';
+import { withoutPasswords } from '../executor/address.js';
 import { EXIT } from './exit.js';
-import { type Flags, parseAssignment, parseCount, parseSize, parseWhole } from './flags.js';
+import {
+  type Flags,
+  type WorkerFlags,
+  parseAssignment,
+  parseCount,
+  parseSize,
+  parseWhole,
+} from './flags.js';
 
 const STUDIES = {
   run: 'simulate; with observations, also report the misfit',
@@ -19,7 +28,14 @@ const { version, description } = createRequire(import.meta.url)('../../package.j
   string,
   string
 >;
-const program = new Command('thalweg').description(description).version(version).exitOverride();
+const program = new Command('thalweg')
+  .description(description)
+  .version(version)
+  .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) });
+
+const queueOption = (description: string): Option =>
+  new Option('--queue <url>', description).env('THALWEG_QUEUE');
 
 // The library is imported only once a command runs, so that --help is quick.
 for (const [name, summary] of Object.entries(STUDIES)) {
@@ -38,8 +54,20 @@ for (const [name, summary] of Object.entries(STUDIES)) {
       const { runStudy } = await import('./study-command.js');
       process.exitCode = await runStudy(name as keyof typeof STUDIES, file, flags);
     });
-  if (name === 'calibrate')
-    command.option('--resume', 'carry on from where an unfinished fit in the same folder stopped');
+  if (name !== 'assimilate') {
+    command
+      .addOption(queueOption('send independent runs to the workers on redis://HOST:PORT'))
+      .option(
+        '--queue-wait <seconds>',
+        'how long jobs wait without Redis or workers (default: 60)',
+        parseWhole,
+      );
+  }
+  if (['calibrate', 'sensitivity', 'sample', 'twin'].includes(name))
+    command.option(
+      '--resume',
+      'carry on from where an unfinished study in the same folder stopped',
+    );
   if (name === 'sensitivity') {
     command
       .option('--output <name>', "one of the case's outputs, in place of the cost")
@@ -64,6 +92,19 @@ for (const [name, summary] of Object.entries(STUDIES)) {
 }
 
 program
+  .command('worker')
+  .description('do the jobs that studies with --queue send, until stopped')
+  .addOption(queueOption('redis://HOST:PORT, or rediss:// for TLS'))
+  .option('--threads <n>', 'number of threads in all, or auto', parseCount)
+  .option(
+    '--jobs <n>',
+    'jobs at a time, which share the threads (default: one a thread)',
+    parseCount,
+  )
+  .option('--memory <size>', "budget for each job's checkpoints (default: 512MB)", parseSize)
+  .action(async (flags: WorkerFlags) => (await import('./worker-command.js')).runWorker(flags));
+
+program
   .command('init')
   .description('copy a shipped example to start from')
   .argument('<example>', 'such as trench')
@@ -82,9 +123,14 @@ try {
   if (error instanceof CommanderError)
     process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badInput;
   else {
-    const isExpected = error instanceof InputError || error instanceof ComputationError;
+    const isExpected = [InputError, ComputationError, QueueError].some(
+      (kind) => error instanceof kind,
+    );
     const hint = isExpected ? '' : ' (this is a fault in Thalweg; THALWEG_DEBUG=1 shows where)';
-    console.error(process.env.THALWEG_DEBUG ? error : `error: ${(error as Error).message}${hint}`);
+    const text = process.env.THALWEG_DEBUG
+      ? inspect(error)
+      : `error: ${(error as Error).message}${hint}`;
+    console.error(withoutPasswords(text));
     process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.failed;
   }
 }

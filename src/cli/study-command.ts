@@ -29,6 +29,8 @@ export async function runStudy(
 ): Promise<number> {
   if (command === 'sensitivity' && flags.samples !== undefined && !flags.global)
     throw new InputError('--samples applies only with --global');
+  if (command === 'sensitivity' && flags.resume && !flags.global)
+    throw new InputError('--resume applies only with --global');
   const progress = new ProgressLine();
   const interrupt = new AbortController();
   const options: StudyOptions = {
@@ -39,13 +41,16 @@ export async function runStudy(
     memory: flags.memory,
     output: flags.output,
     maps: flags.maps,
+    queue: flags.queue || undefined,
+    queueWait: flags.queueWait,
     onProgress: progress.show,
   };
   const study = await Study.open(file, options);
   const folder = flags.out ?? join('out', study.name);
   // Better to learn now than after the work that the results have nowhere to go.
   await makeFolder(folder);
-  const journal = join(folder, JOURNAL);
+  // A study must not replace the record of another kind that is unfinished in the same folder.
+  const journal = join(folder, command === 'calibrate' ? JOURNAL : `${command}-${JOURNAL}`);
   // A second Ctrl-C finds no listener, and ends the process at once.
   const stop = (): void => {
     progress.show({ kind: 'warning', message: 'stopping; --resume carries on from here' });
@@ -57,15 +62,19 @@ export async function runStudy(
     run: () => study.run(),
     check: () => study.check(),
     calibrate: () => study.calibrate({ journal, resume, signal: interrupt.signal }),
-    sensitivity: () => (flags.global ? study.globalSensitivity({ samples }) : study.sensitivity()),
-    sample: () => study.sample({ samples, chains }),
-    twin: () => study.twin({ truth: replacements(flags.truth), repeats }),
+    sensitivity: () =>
+      flags.global ? study.globalSensitivity({ samples, journal, resume }) : study.sensitivity(),
+    sample: () => study.sample({ samples, chains, journal, resume }),
+    twin: () => study.twin({ truth: replacements(flags.truth), repeats, journal, resume }),
     assimilate: () => study.assimilate(),
   };
   const result = await actions[command]().finally(() => progress.clear());
   const files = await writeResults(result, folder);
-  if (command === 'calibrate' && result.summary.status === 'converged' && !interrupt.signal.aborted)
-    await rm(journal, { force: true });
+  const isFinished =
+    command === 'calibrate'
+      ? result.summary.status === 'converged' && !interrupt.signal.aborted
+      : command !== 'sensitivity' || flags.global;
+  if (isFinished) await rm(journal, { force: true });
   if (flags.json) console.log(JSON.stringify(result.summary, undefined, 2));
   else console.log(`${formatSummary(result.summary)}\n\nWrote ${files.join(', ')} to ${folder}`);
   return EXIT[result.summary.status];

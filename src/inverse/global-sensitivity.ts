@@ -1,4 +1,3 @@
-import { runIndependently } from './independent.js';
 import { permutation, uniformSource } from './random.js';
 import { mean, variance } from './statistics.js';
 
@@ -22,6 +21,9 @@ interface Star {
   moves: number[];
 }
 
+/** Gives the function's values at the points of every star, end to end. */
+export type EvaluateStars = (pointsOf: (star: number) => number[][]) => Promise<Float64Array>;
+
 const RESAMPLES = 100;
 
 /**
@@ -29,19 +31,22 @@ const RESAMPLES = 100;
  * serves both methods (Campolongo, Saltelli and Cariboni 2011). A value that is NaN voids its star.
  */
 export async function globalIndices(
-  evaluate: (point: number[]) => Promise<number>,
+  evaluate: EvaluateStars,
   size: number,
   count: number,
   seed: number,
 ): Promise<{ indices: GlobalIndices[]; used: number; mean: number; variance: number }> {
   const uniform = uniformSource(seed);
   const axes = primes(2 * size).map((base) => scrambledHalton(base, uniform));
-  const all = await runIndependently(count, async (index): Promise<Star> => {
-    const [a, b] = [0, 1].map((side) =>
-      axes.filter((_, axis) => axis % 2 === side).map((axis) => axis(index)),
-    );
-    const [centre, other, arms] = [await evaluate(a), await evaluate(b), [] as number[]];
-    for (let i = 0; i < size; i++) arms.push(await evaluate(a.with(i, b[i])));
+  const endsOf = (index: number): number[][] =>
+    [0, 1].map((side) => axes.filter((_, axis) => axis % 2 === side).map((axis) => axis(index)));
+  const found = await evaluate((index) => {
+    const [a, b] = endsOf(index);
+    return [a, b, ...b.map((value, i) => a.with(i, value))];
+  });
+  const all = Array.from({ length: count }, (_, index): Star => {
+    const [a, b] = endsOf(index);
+    const [centre, other, ...arms] = found.subarray(index * (size + 2), (index + 1) * (size + 2));
     return { centre, other, arms, moves: b.map((value, i) => value - a[i]) };
   });
   const stars = all.filter(({ centre, other, arms }) =>

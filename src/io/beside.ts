@@ -1,10 +1,9 @@
-import { readdir } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
+import { namesIn } from './files.js';
 
 /** The files with an extension in the folder of `file`. Models come from Windows, so case is ignored. */
 export async function filesBeside(file: string, extension: string): Promise<string[]> {
-  const names = await readdir(dirname(file)).catch((): string[] => []);
-  return names
+  return namesIn(dirname(file))
     .filter((name) => extname(name).toLowerCase() === extension)
     .sort()
     .map((name) => join(dirname(file), name));

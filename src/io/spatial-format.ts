@@ -1,6 +1,5 @@
-import { open, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { fileError } from './files.js';
+import { readHead } from './files.js';
 import type { MeshFormat } from './meshes/index.js';
 
 export type RasterFormat = 'esri' | 'geotiff';
@@ -27,9 +26,7 @@ export function isMesh(format?: SpatialFormat): format is MeshFormat {
 
 /** A file's format, by its first bytes or else its name. Undefined for all others, such as tables. */
 export async function spatialFormatOf(file: string): Promise<SpatialFormat | undefined> {
-  const head = await readHead(file).catch((error: unknown) => {
-    throw fileError(error, 'read it', file);
-  });
+  const head = String.fromCharCode(...(await readHead(file, 512)));
   // Without byte-order marks and zero bytes, the start of UTF-8 and UTF-16 text reads as ASCII.
   const text = head.replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0/g, '');
   const formats = Object.keys(FORMATS) as SpatialFormat[];
@@ -38,16 +35,4 @@ export async function spatialFormatOf(file: string): Promise<SpatialFormat | und
     formats.find((name) => FORMATS[name][0].test(isBinary(name) ? head : text)) ??
     formats.find((name) => FORMATS[name][1].includes(extname(file).toLowerCase()))
   );
-}
-
-async function readHead(file: string): Promise<string> {
-  // What is taken from a pipe would be lost to its reader.
-  if (!(await stat(file)).isFile()) return '';
-  const handle = await open(file);
-  try {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(512), 0, 512, 0);
-    return buffer.toString('latin1', 0, bytesRead);
-  } finally {
-    await handle.close();
-  }
 }

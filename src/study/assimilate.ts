@@ -1,7 +1,6 @@
 /* Cycled 4D-Var: a fit in each window in turn, and a forecast from the last. */
 import type { Measurement } from '../case/observations.js';
 import { Scaling } from '../inverse/control.js';
-import { afresh } from '../inverse/jacobian.js';
 import { rootMeanSquare } from '../inverse/statistics.js';
 import { addInitial, methodOf, withStepLimits } from './calibration.js';
 import { collect, problemsOf } from './collect.js';
@@ -47,7 +46,7 @@ export async function assimilateProblem(problem: Problem, options: StudyOptions)
     if (count) {
       const initial = await part.trace.objective.value(values);
       const { x, cost, iterations, converged } = await withStepLimits(part, () =>
-        search(part, { method: methodOf(part), recall: afresh }),
+        search(part, { method: methodOf(part), watches: false }),
       );
       values = new Scaling(part.controls).values(x);
       const numbers = scalarsOf(controls).map(({ label, control, index }) => [

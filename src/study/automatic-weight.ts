@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { Scaling } from '../inverse/control.js';
 import { type Recall, columnsAt, jacobianAt, project, rangeOf } from '../inverse/jacobian.js';
 import { type WeightChoice, chooseLinearWeight } from '../inverse/penalty-weight.js';
@@ -12,6 +13,13 @@ import { typicalSpan } from './residuals.js';
 
 /** The shape and the weight of the automatic penalties. The weight is zero if there are none. */
 export type Smoothing = Shape & Pick<WeightChoice, 'weight' | 'rule'>;
+
+export const smoothingSchema: z.ZodType<Smoothing> = z.object({
+  order: z.literal([1, 2]),
+  length: z.number().positive(),
+  weight: z.number().nonnegative(),
+  rule: z.enum(['evidence', 'l-curve']),
+});
 
 /** Longer ones would leave the mean of a field, which data often hardly feel, free to drift. */
 const SHAPES: Shape[] = [

@@ -1,13 +1,11 @@
 import { ComputationError } from '../errors.js';
 import { Scaling } from '../inverse/control.js';
-import { afresh } from '../inverse/jacobian.js';
 import { defaultMethod } from '../inverse/minimise.js';
 import { collect } from './collect.js';
 import { calibratedCase } from './control-results.js';
 import { costInDoublePrecision } from './double-check.js';
 import { addErrorBars } from './error-bars.js';
 import { openJournal } from './journal.js';
-import { watched } from './linearise.js';
 import type { CalibrateOptions, StudyOptions } from './options.js';
 import type { Problem } from './problem.js';
 import type { Result, Summary } from './result.js';
@@ -47,17 +45,15 @@ export async function calibrateProblem(
   const starts = controls.map(({ start }) => start);
   const before = (await collect(problem, 'calibrate', starts, false, trace)).result;
   const initial = before.summary.cost!.final;
-  const recall = options.journal
-    ? await openJournal(problem, options.journal, Boolean(options.resume), initial)
-    : afresh;
-  const alongside = trace.objective.residuals && watched(problem);
+  const journal = await openJournal(problem, options, initial);
+  const watches = Boolean(trace.objective.residuals);
   const found = await withStepLimits(problem, () =>
-    search(problem, { ...options, method, recall, alongside }),
+    search(problem, { ...options, method, journal, watches }),
   );
   const { failures, iterations, evaluations, reason, history } = found;
   if (failures.length) {
     warn(
-      `the model failed at ${failures.length} trial point(s), and the optimiser backed off; first, ${failures[0].message}`,
+      `the model failed at ${failures.length} trial point(s), and the optimiser backed off; first, ${failures[0]}`,
     );
   }
 
@@ -87,7 +83,7 @@ export async function calibrateProblem(
     if (iterations === 0 && gradient?.every((slope) => slope === 0))
       warn(`controls.${control.name}: the cost does not depend on it here`);
   }
-  if (alongside && source.settings.uncertainty && !options.signal?.aborted) {
+  if (watches && source.settings.uncertainty && !options.signal?.aborted) {
     await addErrorBars(problem, found, result).catch((error: unknown) => {
       if (!(error instanceof ComputationError)) throw error;
       warn(`there are no error bars: ${error.message}`);

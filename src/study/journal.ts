@@ -1,12 +1,14 @@
 /*
  * The optimisers are deterministic, so the outcomes of the model's runs are their whole state.
- * Each is recorded as it arrives, and resuming feeds them back in order, without running the model.
+ * Each is recorded as it arrives, and resuming feeds them back without running the model. So is the
+ * outcome of each job.
  */
 import { withValue } from '../case/paths.js';
 import { ComputationError, InputError } from '../errors.js';
 import type { Recall } from '../inverse/jacobian.js';
 import { appendRecord, digest, keepRecords, readRecords, startRecords } from '../io/journal.js';
 import { VERSION } from '../version.js';
+import type { ResumeOptions } from './options.js';
 import type { Problem } from './problem.js';
 
 /** What the recorded outcomes depend on. */
@@ -20,7 +22,7 @@ interface Header {
 }
 
 const KEY_BYTES = 32;
-const [NUMBERS, FAILURE] = [0, 1];
+const [CONTENT, FAILURE] = [0, 1];
 /** Beyond this the file could not be read back. */
 const MOST_BYTES = 1.9e9;
 
@@ -49,12 +51,20 @@ function difference(then: Header, now: Header, { source }: Problem): string | un
   return undefined;
 }
 
+export interface Journal {
+  /** For a sequence of runs, each of which follows from those before it. */
+  stream(name: string): Recall;
+  /** For a whole job, by all that its outcome depends on. */
+  find(subject: Uint8Array): Uint8Array | undefined;
+  keep(subject: Uint8Array, content: Uint8Array): Promise<void>;
+}
+
 export async function openJournal(
   problem: Problem,
-  file: string,
-  resumes: boolean,
+  { journal: file, resume: resumes }: ResumeOptions,
   firstCost: number,
-): Promise<Recall> {
+): Promise<Journal | undefined> {
+  if (!file) return undefined;
   const header = headerOf(problem, firstCost);
   const records = resumes ? await readRecords(file) : [];
   if (records.length) {
@@ -63,13 +73,20 @@ export async function openJournal(
       throw new InputError(`cannot resume: ${reason}; leave out --resume to start again`, { file });
     await keepRecords(file, records);
   } else {
-    if (resumes) problem.warn(`there is nothing to resume in ${file}, so the fit starts afresh`);
+    if (resumes) problem.warn(`there is nothing to resume in ${file}, so the study starts afresh`);
     await startRecords(file, Buffer.from(JSON.stringify(header)));
   }
 
-  let replayed = 1;
+  const known = new Map(
+    records.slice(1).map((each) => [each.toString('hex', 0, KEY_BYTES), each.subarray(KEY_BYTES)]),
+  );
+  const find = (key: Buffer): Uint8Array | undefined => {
+    const entry = known.get(key.toString('hex'));
+    if (entry?.[0] === FAILURE) throw new ComputationError(entry.toString('utf8', 1));
+    return entry?.subarray(1);
+  };
   let room = records.reduce((left, { length }) => left - length, MOST_BYTES);
-  const record = async (key: Buffer, kind: number, content: Uint8Array): Promise<void> => {
+  const append = async (key: Buffer, kind: number, content: Uint8Array): Promise<void> => {
     if (room < 0) return;
     try {
       if ((room -= content.length) < 0) throw new InputError('it is full', { file });
@@ -79,25 +96,32 @@ export async function openJournal(
       problem.warn(`${(error as Error).message}; --resume will repeat the work from here on`);
     }
   };
-  return async (point, compute) => {
-    const key = digest(point);
-    const known = records.at(replayed);
-    if (known?.subarray(0, KEY_BYTES).equals(key)) {
-      replayed++;
-      const content = known.subarray(KEY_BYTES + 1);
-      if (known[KEY_BYTES] === FAILURE) throw new ComputationError(content.toString());
-      return new Float64Array(new Uint8Array(content).buffer);
-    }
-    // With another limit on iterations, the search may part from the record.
-    if (known) await keepRecords(file, (records.splice(replayed), records));
-    try {
-      const outcome = await compute();
-      const { buffer, byteOffset, byteLength } = outcome;
-      await record(key, NUMBERS, new Uint8Array(buffer, byteOffset, byteLength));
-      return outcome;
-    } catch (error) {
-      if (error instanceof ComputationError) await record(key, FAILURE, Buffer.from(error.message));
-      throw error;
-    }
+  // Jobs may end together, and their records must not mingle.
+  let written = Promise.resolve();
+  const record: typeof append = (...entry) => (written = written.then(() => append(...entry)));
+
+  const stream = (name: string): Recall => {
+    let latest = digest(name);
+    return async (point, compute) => {
+      // A key covers the way to its point, so a search that parts from the record stays apart.
+      const key = (latest = digest(Buffer.concat([latest, digest(point)])));
+      const content = find(key);
+      if (content) return new Float64Array(new Uint8Array(content).buffer);
+      try {
+        const outcome = await compute();
+        const { buffer, byteOffset, byteLength } = outcome;
+        await record(key, CONTENT, new Uint8Array(buffer, byteOffset, byteLength));
+        return outcome;
+      } catch (error) {
+        if (error instanceof ComputationError)
+          await record(key, FAILURE, Buffer.from(error.message));
+        throw error;
+      }
+    };
+  };
+  return {
+    stream,
+    find: (subject) => find(digest(subject)),
+    keep: (subject, content) => record(digest(subject), CONTENT, content),
   };
 }

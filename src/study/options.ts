@@ -34,42 +34,49 @@ export interface StudyOptions extends LoadOptions {
   output?: string;
   /** With a gradient, also map the sensitivity to the bed and the friction of every cell. */
   maps?: boolean;
+  /** The URL of a Redis server, whose workers then do the independent runs. */
+  queue?: string;
+  /** Seconds for which jobs wait without Redis or without any worker; 60 by default. */
+  queueWait?: number;
   onProgress?(progress: Progress): void;
 }
 
-export interface CalibrateOptions {
-  /** A file in which the calibration records its progress. */
+export interface ResumeOptions {
+  /** A file in which the study records its progress. */
   journal?: string;
   /** Carry on from what `journal` holds. */
   resume?: boolean;
+}
+
+export interface CalibrateOptions extends ResumeOptions {
   /** Ends the calibration early, with the best result so far. */
   signal?: AbortSignal;
 }
 
-export interface GlobalOptions {
+export interface GlobalOptions extends ResumeOptions {
   /** Each takes two runs more than there are numbers to vary; 256 by default. */
   samples?: number;
 }
 
-export interface SampleOptions {
+export interface SampleOptions extends ResumeOptions {
   /** Draws in each chain; 500 by default. */
   samples?: number;
   /** 4 by default. */
   chains?: number;
 }
 
-export interface TwinOptions {
+export interface TwinOptions extends ResumeOptions {
   /** The values, by path, in which the truth differs from the case. */
   truth?: Record<string, unknown>;
   /** Fits, each with noise of its own; 1 by default. */
   repeats?: number;
 }
 
-const MOST = 1e6;
+export const MOST_COUNT = 1e6;
 
 export function checkedCount(name: string, count: number, least: number): void {
-  if (!Number.isInteger(count) || count < least || count > MOST)
+  if (!Number.isInteger(count) || count < least || count > MOST_COUNT)
     throw new InputError(
-      `${name} must be a whole number from ${least} to ${MOST}, but is ${count}`,
+      `${name} must be a whole number from ${least} to ${MOST_COUNT}, but is ${count}`,
     );
 }

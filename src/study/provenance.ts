@@ -1,6 +1,5 @@
-import { stat } from 'node:fs/promises';
 import type { Case } from '../case/case.js';
-import { readBytes } from '../io/files.js';
+import { isRegularFile, readBytes } from '../io/files.js';
 import { digest } from '../io/journal.js';
 
 /** The SHA-256 of the case file and of the files that it names. A pipe cannot be read again. */
@@ -8,8 +7,8 @@ export async function hashInputs({ origin, files }: Case): Promise<Record<string
   const names = [origin?.file ?? [], ...Array.from(files.values(), ({ found }) => found)].flat();
   const hashes: [string, string][] = [];
   for (const file of new Set(names)) {
-    const status = await stat(file).catch(() => undefined);
-    if (status?.isFile()) hashes.push([file, digest(await readBytes(file)).toString('hex')]);
+    if (await isRegularFile(file))
+      hashes.push([file, digest(await readBytes(file)).toString('hex')]);
   }
   return Object.fromEntries(hashes);
 }

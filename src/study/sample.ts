@@ -1,17 +1,15 @@
-import { ComputationError } from '../errors.js';
 import { Scaling } from '../inverse/control.js';
-import { type Target, diagnose, sampleChain } from '../inverse/hamiltonian.js';
-import { runIndependently } from '../inverse/independent.js';
+import { diagnose } from '../inverse/hamiltonian.js';
 import { loadsOf, posteriorOf } from '../inverse/posterior.js';
 import { MOST_FACTORED } from '../inverse/prior.js';
-import { streamOf } from '../inverse/random.js';
 import { mean, quantile, sum, unitVector, variance } from '../inverse/statistics.js';
 import { concat } from '../tensor/ops.js';
-import { tensor } from '../tensor/tensor.js';
 import { dot } from '../tensor/dot.js';
-import { penaltiesOf } from './automatic-weight.js';
 import { calibrateProblem, withStepLimits } from './calibration.js';
+import { type Density, chainJobs } from './chains.js';
 import { isSpread } from './controls.js';
+import { runBatch } from './jobs/batch.js';
+import { openJournal } from './journal.js';
 import { linearise, smoothingUnder } from './linearise.js';
 import { type SampleOptions, type StudyOptions, checkedCount } from './options.js';
 import type { Problem } from './problem.js';
@@ -41,12 +39,18 @@ export async function sampleProblem(
       `at most ${MOST_FACTORED} unknowns can be sampled; add a spacing`,
     );
 
-  const { result, found } = await calibrateProblem(problem, options);
-  const target = await targetOf(problem, found);
+  // The chains of a steady flow would differ after a fit that was replayed, so the fit is not recorded.
+  const { result, found } = await calibrateProblem(problem, { ...options, journal: undefined });
+  const shared = await densityOf(problem, found);
+  const journal = await openJournal(problem, options, result.summary.cost!.initial!);
+  onProgress?.({ kind: 'task', task: 'chains', fraction: 0 });
   const chains = await withStepLimits(problem, () =>
-    runIndependently(chainCount, (chain) => {
-      onProgress?.({ kind: 'task', task: 'chains', fraction: chain / chainCount });
-      return sampleChain(target, samples, streamOf(source.settings.seed, chain));
+    runBatch(problem, chainJobs, {
+      shared,
+      count: chainCount,
+      item: (chain) => ({ chain, samples }),
+      onOutcome: (_, __, fraction) => onProgress?.({ kind: 'task', task: 'chains', fraction }),
+      journal,
     }),
   );
 
@@ -110,18 +114,13 @@ export async function sampleProblem(
   return { ...result, samples: { chain, ...table } };
 }
 
-async function targetOf(problem: Problem, found: Found): Promise<Target> {
+async function densityOf(problem: Problem, found: Found): Promise<Density> {
   const { controls, trace, source } = problem;
   const scaling = new Scaling(controls);
   const { lower, upper } = scaling.box;
   const misfits = concat(trace.residuals);
   const [residuals] = await trace.objective.evaluate([misfits], scaling.values(found.x));
   const noise = estimateNoise(problem, residuals);
-  const smoothing = smoothingUnder(noise, found);
-  const objective = trace.objective.ofResiduals([
-    misfits.mul(tensor(noise.weights)),
-    ...controls.flatMap((control) => penaltiesOf(control, smoothing)),
-  ]);
 
   // Bounds narrow the guess as a measurement would with the variance of an even spread.
   const { posterior } = await linearise(problem, found, noise);
@@ -137,18 +136,6 @@ async function targetOf(problem: Problem, found: Found): Promise<Target> {
         `nothing limits ${label}, so it cannot be sampled; give it both bounds or a prior`,
       );
   }
-  return {
-    box: { lower, upper, start: found.x },
-    modes: guess.modes,
-    async evaluate(x) {
-      const values = scaling.values(x);
-      try {
-        const { cost, gradient } = await objective.valueAndGradient(values);
-        return { cost, gradient: scaling.gradient(values, gradient) };
-      } catch (error) {
-        if (!(error instanceof ComputationError)) throw error;
-        return { cost: Infinity, gradient: x.map(() => NaN) };
-      }
-    },
-  };
+  const smoothing = smoothingUnder(noise, found);
+  return { weights: noise.weights, smoothing, peak: found.x, modes: guess.modes };
 }

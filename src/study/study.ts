@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Values } from '../inverse/control.js';
 import { checkGradient } from '../inverse/gradient-check.js';
+import type { Objective } from '../inverse/objective.js';
 import { mapValues, zip } from '../tensor/state.js';
 import { assimilateProblem } from './assimilate.js';
 import { calibrateProblem } from './calibration.js';
@@ -47,25 +48,28 @@ export class Study {
   }
 
   cost(values?: ControlValues): Promise<number> {
-    return this.problem.trace.objective.value(this.inOrder(values));
+    return this.evaluate((objective) => objective.value(this.inOrder(values)));
   }
 
   /** Reverse mode: the cost and its derivative for every unknown. */
   async gradient(
     values?: ControlValues,
   ): Promise<{ cost: number; gradient: Record<string, Float64Array> }> {
-    const { cost, gradient } = await this.problem.trace.objective.valueAndGradient(
-      this.inOrder(values),
+    const { cost, gradient } = await this.evaluate((objective) =>
+      objective.valueAndGradient(this.inOrder(values)),
     );
     return { cost, gradient: this.byName(gradient) };
   }
 
   /** Forward mode: the derivative of the cost along one direction. */
   async tangent(direction: ControlValues, values?: ControlValues): Promise<number> {
-    const { objective } = this.problem.trace;
     const zeros = mapValues(this.start, (start) => start.fill(0));
     const changes = this.inOrder({ ...zeros, ...direction });
-    return (await objective.tangent(objective.cost, this.inOrder(values), changes))[0];
+    return (
+      await this.evaluate((objective) =>
+        objective.tangent(objective.cost, this.inOrder(values), changes),
+      )
+    )[0];
   }
 
   run(values?: ControlValues): Promise<Result> {
@@ -131,13 +135,13 @@ export class Study {
       this.demandCostAndControls('fit');
       const all = { ...this.options, ...options };
       const { problem, nature } = await openTwin(this.problem, this.input, all);
-      return fitTwins(problem, nature, all);
-    });
+      return problem.jobs.during(() => fitTwins(problem, nature, all));
+    }, false);
   }
 
   /** Cycled 4D-Var, and a forecast from its last analysis. */
   assimilate(): Promise<Result> {
-    return this.timed(() => assimilateProblem(this.problem, this.options));
+    return this.timed(() => assimilateProblem(this.problem, this.options), false);
   }
 
   private demandCostAndControls(action: string): void {
@@ -173,10 +177,16 @@ export class Study {
     });
   }
 
-  private async timed(work: () => Promise<Result>): Promise<Result> {
-    const { engine } = this.problem;
+  /** With a single experiment, one value or one derivative has no independent runs. */
+  private evaluate<Value>(work: (objective: Objective) => Promise<Value>): Promise<Value> {
+    const { jobs, trace, experiments } = this.problem;
+    return experiments.length ? jobs.during(() => work(trace.objective)) : work(trace.objective);
+  }
+
+  private async timed(work: () => Promise<Result>, withJobs = true): Promise<Result> {
+    const { engine, jobs } = this.problem;
     const [began, compiledBefore] = [performance.now(), engine.compileSeconds];
-    const result = await work();
+    const result = await (withJobs ? jobs.during(work) : work());
     const [elapsed, compile] = [
       (performance.now() - began) / 1000,
       engine.compileSeconds - compiledBefore,

@@ -25,7 +25,7 @@ export interface Trace {
   objective: Objective;
 }
 
-type Ingredients = Omit<Problem, 'trace' | 'reporting'>;
+export type Ingredients = Omit<Problem, 'trace' | 'reporting' | 'jobs'>;
 
 function namesOf(items: readonly { name: string }[]): string[] {
   return items.map(({ name }) => name);

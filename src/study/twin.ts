@@ -1,19 +1,16 @@
 /* Observations made from a known truth, fitted, and the fit held against that truth. */
 import { lineStencil } from '../inverse/basis.js';
 import { Scaling } from '../inverse/control.js';
-import { runIndependently } from '../inverse/independent.js';
-import { normalSource, streamOf } from '../inverse/random.js';
 import { coverageFactor, mean, rootMeanSquare, sum } from '../inverse/statistics.js';
 import { zip } from '../tensor/state.js';
-import { calibrateProblem } from './calibration.js';
 import { collect } from './collect.js';
-import { sequencesOf } from './comparison.js';
 import { isSpread } from './controls.js';
+import { runBatch } from './jobs/batch.js';
+import { openJournal } from './journal.js';
 import { type StudyOptions, type TwinOptions, checkedCount } from './options.js';
 import { type CaseInput, type Problem, buildProblem } from './problem.js';
-import type { Observation } from './requests.js';
-import type { NumberResult, Result, TwinScore } from './result.js';
-import { traceProblem } from './trace.js';
+import type { Result, TwinScore } from './result.js';
+import { type Estimate, estimateIn, fitNoisy, twinJobs } from './twin-fits.js';
 import { physical, resultOf, scalarsOf } from './unknowns.js';
 
 /** Without a truth of its own, a fit starts this far from the case, in the scaled variables. */
@@ -26,9 +23,18 @@ export async function openTwin(
   options: StudyOptions & TwinOptions,
 ): Promise<{ problem: Problem; nature: Result }> {
   const { truth = {}, set } = options;
-  // The case has given its warnings once.
-  const withValues = (values: Record<string, unknown>): Promise<Problem> =>
-    buildProblem(input, { ...options, set: { ...set, ...values }, onProgress: undefined });
+  const withValues = async (values: Record<string, unknown>): Promise<Problem> => {
+    // The case has given its warnings once.
+    let isOpen = false;
+    const problem = await buildProblem(input, {
+      ...options,
+      set: { ...set, ...values },
+      onProgress: (progress) =>
+        isOpen && progress.kind === 'warning' && options.onProgress?.(progress),
+    });
+    isOpen = true;
+    return problem;
+  };
   const { source, controls, observations } = written;
   const vague = observations.find(({ samples }) => samples.some(({ hasSigma }) => !hasSigma));
   if (vague) throw source.error(['observations', vague.name], 'a twin needs sigma, to make noise');
@@ -74,27 +80,30 @@ export async function fitTwins(
   if (!isAlike || samples.length !== x.length)
     throw source.error(['observations'], 'the truth must be observed at the same places and times');
 
-  const fits = await runIndependently(repeats, async (repeat) => {
-    onProgress?.({ kind: 'task', task: 'twins', fraction: repeat / repeats });
-    const normal = normalSource(streamOf(source.settings.seed, repeat));
-    const exact = Array.from(nature.fit!.simulated as Float64Array);
-    const observations = problem.observations.map((each) =>
-      withNoise(each, exact.splice(0, each.samples.length), normal),
-    );
-    const noisy = { ...problem, observations };
-    const trace = traceProblem(noisy, options, [], problem.trace);
-    const reporting = repeat ? trace : traceProblem(noisy, options, [], problem.reporting);
-    const quiet = repeats > 1 ? { ...options, onProgress: undefined } : options;
-    const { result } = await calibrateProblem({ ...noisy, trace, reporting }, quiet);
-    return repeat ? { summary: result.summary, fields: result.fields } : result;
+  const exact = nature.fit!.simulated as Float64Array;
+  const { maxIterations } = source.settings.optimiser;
+  const own = { ...options, journal: undefined, onProgress: repeats > 1 ? undefined : onProgress };
+  const startCost = (): Promise<number> =>
+    problem.trace.objective.value(controls.map(({ start }) => start));
+  const journal =
+    options.journal && repeats > 1
+      ? await openJournal(problem, options, await startCost())
+      : undefined;
+  let first!: Result;
+  const fits = await runBatch(problem, twinJobs, {
+    shared: { exact, maxIterations },
+    count: repeats,
+    item: (repeat) => repeat,
+    first: async () => estimateIn(problem, (first = await fitNoisy(problem, exact, 0, own))),
+    onOutcome: (_, __, fraction) => onProgress?.({ kind: 'task', task: 'twins', fraction }),
+    journal,
   });
 
-  const [first] = fits;
   const scores: Record<string, TwinScore> = {};
-  for (const scalar of scalarsOf(controls)) {
+  for (const [k, scalar] of scalarsOf(controls).entries()) {
     const truth = resultOf(nature.summary, scalar).value;
-    const results = fits.map(({ summary }) => resultOf(summary, scalar));
-    const covers = ({ interval }: NumberResult): number =>
+    const results = fits.map(({ scalars }) => scalars[k]);
+    const covers = ({ interval }: Estimate['scalars'][number]): number =>
       +((interval![0] ?? -Infinity) <= truth && truth <= (interval![1] ?? Infinity));
     scores[scalar.label] = {
       truth,
@@ -103,20 +112,20 @@ export async function fitTwins(
       coverage: results.every(({ interval }) => interval) ? mean(results.map(covers)) : null,
     };
   }
-  for (const { name } of controls.filter(isSpread)) {
+  for (const [k, { name }] of controls.filter(isSpread).entries()) {
     const truth = (first.fields[name].truth = truthOf(nature.fields[name], first.fields[name]));
     const off = (values: Float64Array): number[] =>
       Array.from(values, (value, i) => value - truth[i]);
-    const tables = fits.map(({ fields }) => fields[name]);
+    const tables = fits.map(({ fields }) => fields[k]);
     const covered = ({ value, sd }: (typeof tables)[number]): number =>
-      mean(off(value).map((error, i) => +(Math.abs(error) <= coverageFactor() * sd[i])));
+      mean(off(value).map((error, i) => +(Math.abs(error) <= coverageFactor() * sd![i])));
     scores[name] = {
       ...errorsOf(tables.flatMap(({ value }) => off(value))),
-      initialRmse: rootMeanSquare(off(tables[0].initial)),
+      initialRmse: rootMeanSquare(off(first.fields[name].initial)),
       coverage: tables.every(({ sd }) => sd) ? mean(tables.map(covered)) : null,
     };
   }
-  const converged = fits.filter(({ summary }) => summary.status === 'converged').length;
+  const converged = fits.filter((fit) => fit.converged).length;
   const status = converged === repeats ? 'converged' : 'stopped';
   Object.assign(first.summary, {
     command: 'twin',
@@ -140,19 +149,4 @@ function truthOf(
   return fitted.time.map((at) =>
     sum(lineStencil(time, at).map(([i, weight]) => weight * value[i])),
   );
-}
-
-function withNoise(observation: Observation, exact: number[], normal: () => number): Observation {
-  const { samples, errors } = observation;
-  const noise = samples.map(normal);
-  const { axis, scale = 0 } = errors.correlation ?? {};
-  for (const { indices, gaps } of axis ? sequencesOf(samples, axis) : []) {
-    for (let k = 1; k < indices.length; k++) {
-      const kept = gaps[k] > 0 ? Math.exp(-gaps[k] / scale) : 0;
-      noise[indices[k]] =
-        kept * noise[indices[k - 1]] + Math.sqrt(1 - kept ** 2) * noise[indices[k]];
-    }
-  }
-  const noisy = samples.map((each, i) => ({ ...each, value: exact[i] + each.sigma * noise[i] }));
-  return { ...observation, samples: noisy };
 }

@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
 import { twinOf } from '../beside.js';
-import { readBytes, readText } from '../files.js';
+import { exists, readBytes, readText } from '../files.js';
 import { parsePrj } from '../projection.js';
 import type { RasterFormat } from '../spatial-format.js';
 import { parseEsriGrid } from './esri.js';
@@ -18,7 +17,7 @@ export async function openRaster(file: string, format: RasterFormat): Promise<Ra
 
 async function openGeoTiff(file: string): Promise<Raster> {
   const notes = `${file}.aux.xml`;
-  const names = [await twinOf(file, '.tfw'), existsSync(notes) ? notes : undefined];
+  const names = [await twinOf(file, '.tfw'), exists(notes) ? notes : undefined];
   const [world, auxiliary] = await Promise.all(names.map((name) => name && readText(name)));
   return parseGeoTiff(await readBytes(file), file, { world, auxiliary });
 }
