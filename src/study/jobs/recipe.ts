@@ -12,6 +12,7 @@ const TRAVELS: Record<keyof StudyOptions, boolean> = {
   set: true,
   data: true,
   cost: true,
+  models: true,
   output: true,
   maps: true,
   backend: false,
@@ -30,6 +31,7 @@ export const recipeSchema = z.strictObject({
   options: z.strictObject({
     set: map.optional(),
     data: z.string().optional(),
+    models: z.strictObject({}).optional(),
     output: z.string().optional(),
     maps: z.boolean().optional(),
   }),
