@@ -3,6 +3,7 @@ import { isMesh, isRaster, spatialFormatOf } from '../io/spatial-format.js';
 import { type Mesh, describeCell } from '../mesh/mesh.js';
 import { scatteredInterpolator } from '../mesh/scattered.js';
 import type { Written } from '../models/declare.js';
+import { gaussRule } from '../schemes/grid/polynomials.js';
 import type { Case, Path } from './case.js';
 import { isCellList, readCellList } from './cell-list.js';
 import type { Records } from './columns.js';
@@ -74,17 +75,6 @@ export async function readField(
   });
 }
 
-/** The Gauss-Legendre rule of five points across a cell: each place from the centre, and its weight. */
-const GAUSS_POINTS = [
-  [0, 64 / 225],
-  ...[-1, 1].flatMap((root) =>
-    [-1, 1].map((sign) => [
-      (sign * Math.sqrt(5 + 2 * root * Math.sqrt(10 / 7))) / 6,
-      (322 - 13 * root * Math.sqrt(70)) / 1800,
-    ]),
-  ),
-];
-
 /** The mean over each cell of a grid of a field that `read` gives at any sites. */
 export async function cellMeans(
   mesh: Mesh,
@@ -94,8 +84,10 @@ export async function cellMeans(
   if (!mesh.grid || centres.length === 1) return centres;
   const { dx, dy } = mesh.grid;
   const means = centres.slice();
-  for (const [across, ofRow] of mesh.dimension === 2 ? GAUSS_POINTS : [[0, 1]]) {
-    for (const [along, ofColumn] of GAUSS_POINTS) {
+  const { places, weights } = gaussRule(5);
+  const points = places.map((place, i) => [place, weights[i]]);
+  for (const [across, ofRow] of mesh.dimension === 2 ? points : [[0, 1]]) {
+    for (const [along, ofColumn] of points) {
       const [x, y] = [mesh.x.map((at) => at + along * dx), mesh.y.map((at) => at + across * dy)];
       const values = await read({ ...mesh, x, y });
       values.forEach((value, cell) => (means[cell] += ofRow * ofColumn * (value - centres[cell])));

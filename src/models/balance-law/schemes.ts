@@ -26,12 +26,32 @@ export const lawSchemes = z.discriminatedUnion('name', [
     ...wenoShape,
     stepper: stepperSchema,
   }),
+  section({
+    name: z.literal('global-flux'),
+    order: z
+      .literal([3, 5, 7])
+      .default(5)
+      .describe('Of the reconstruction, and so of unsteady flow'),
+    quadrature: z
+      .literal([4, 6, 8])
+      .default(6)
+      .describe('Order of the Adams rule, and so of steady flow'),
+    rule: z.enum(['moulton', 'bashforth']).default('moulton'),
+    ...wenoShape,
+    stepper: stepperSchema,
+  }),
+  section({
+    name: z.literal('global-flux-fv'),
+    order: z.literal([3, 5]).default(5),
+    ...wenoShape,
+    stepper: z.enum(['deferred-correction', 'ssp-rk3', 'rk4']).default('deferred-correction'),
+  }),
 ]);
 
 export type LawSchemeOptions = z.output<typeof lawSchemes>;
 
 /** The names of the schemes whose values are the means of cells. */
-const AVERAGING: readonly string[] = [];
+const AVERAGING: readonly string[] = ['global-flux-fv'];
 
 export function holdingOf({ name }: { name: string }): Holding {
   return AVERAGING.includes(name) ? 'averages' : 'points';
@@ -42,6 +62,15 @@ export async function lawScheme(
   options: LawSchemeOptions,
 ): Promise<GridScheme> {
   switch (options.name) {
+    case 'global-flux':
+      return (await import('../../schemes/grid/global-flux/adams.js')).adamsGlobalFlux(
+        problem,
+        options,
+      );
+    case 'global-flux-fv':
+      return (
+        await import('../../schemes/grid/global-flux/finite-volume.js')
+      ).finiteVolumeGlobalFlux(problem, options);
     case 'weno5':
       return (await import('../../schemes/grid/split-weno.js')).splitWeno(problem, options);
   }

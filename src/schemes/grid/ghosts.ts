@@ -39,7 +39,7 @@ export interface Scales {
 }
 
 /** Shares of a typical size: a wiggle that is smooth, a mismatch that is large, a wave that is slow. */
-const WIGGLE = 5e-3;
+export const WIGGLE = 5e-3;
 const LARGE_MISMATCH = 0.05;
 const SLOW_WAVE = 0.02;
 

@@ -56,6 +56,20 @@ export function cellBasis(first: number, count: number, holding: Holding): Polyn
   );
 }
 
+/** The Gauss-Legendre rule across a cell. Its weights add up to 1. */
+export function gaussRule(count: number): { places: number[]; weights: number[] } {
+  const legendre = derivativeOf(
+    range(0, count).reduce((product) => productOf(product, [-0.25, 0, 1]), [1]),
+    count,
+  );
+  const polished = (guess: number): number =>
+    range(0, 8).reduce((x) => x - valueOf(legendre, x) / valueOf(derivativeOf(legendre), x), guess);
+  const places = range(0, count).map((i) =>
+    polished(-0.5 * Math.cos((Math.PI * (i + 0.75)) / (count + 0.5))),
+  );
+  return { places, weights: lagrangeBasis(places).map((each) => integralOf(each, -0.5, 0.5)) };
+}
+
 /** Weights this small are round-off of an exact zero. */
 const ZERO_WEIGHT = 1e-13;
 

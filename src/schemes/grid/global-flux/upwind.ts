@@ -1,0 +1,188 @@
+/*
+ * Upwind WENO on the global flux G = F - ∫ source, which is constant in any steady flow. Only the
+ * steps of G from cell to cell are formed, so there is no running sum to lose digits in.
+ */
+import { addN } from '../../../tensor/ops.js';
+import { type State, mapValues } from '../../../tensor/state.js';
+import { type Tensor, broadcast, scalar, tensor } from '../../../tensor/tensor.js';
+import { EXTRAPOLATION_REACH, extrapolation } from '../extrapolation.js';
+import { type Border, WIGGLE } from '../ghosts.js';
+import {
+  type Point,
+  type Wave,
+  differenceOf,
+  eachUnknown,
+  raised,
+  strengthOf,
+  sumOf,
+  superposed,
+} from '../law.js';
+import { range } from '../polynomials.js';
+import type { Balance, GridProblem } from '../problem.js';
+import { pointWindows } from '../scheme.js';
+import { type Weno, upwindOf, weno } from '../weno.js';
+
+export interface GlobalFlux {
+  /** In each cell: G, but for the integral of the source up to some point of that cell. */
+  own: State;
+  /** That integral from each cell to the next; on a periodic axis, from the last to the first too. */
+  integrals: State;
+  /** The state that reaches a side, if the scheme knows it better than by extrapolating. */
+  reaching?(border: Border, slope: State): Point;
+}
+
+/** As shares of the typical speed: a wave that is split between the sides, and a fan that is a jump. */
+const SLOW_WAVE = 0.02;
+const WIDE_FAN = 0.2;
+
+export function refuseUnfit(
+  { law, axes, setup }: GridProblem,
+  name: string,
+  fewestCells: number,
+): void {
+  if (axes.length > 1) throw setup.refuse(`${name} is for 1D; weno5 runs in 2D`);
+  if (!law.waves) throw setup.refuse(`${name} needs the waves of the law; weno5 does not`);
+  if (axes[0].count < fewestCells)
+    throw setup.refuse(`${name} needs at least ${fewestCells} cells`);
+}
+
+/** Sums that start at zero. */
+function runningSums(steps: readonly Tensor[]): Tensor[] {
+  return range(0, steps.length + 1).map((count) => addN(steps.slice(0, count)));
+}
+
+/** The steps of G along the axis at a side's face and beyond it, listed outward. */
+function stepsBeyond(
+  problem: GridProblem,
+  border: Border,
+  cells: Point,
+  flux: GlobalFlux,
+  steps: State,
+  count: number,
+): Record<string, Tensor[]> {
+  const { law, setup } = problem;
+  const { axis, side, outward, end } = border;
+  if (end.kind === 'wall') {
+    return mapValues(steps, (values, name) => {
+      const isEven = name === law.vector![0];
+      const across = isEven ? scalar(0) : axis.inward(flux.own[name], side, 1)[0].mul(-2 * outward);
+      return [
+        across,
+        ...axis.inward(values, side, count - 1).map((step) => step.mul(isEven ? -1 : 1)),
+      ];
+    });
+  }
+  const curves = mapValues(steps, (values, name) => {
+    const inward = axis
+      .inward(values, side, EXTRAPOLATION_REACH - 1)
+      .map((step) => step.mul(-outward));
+    const wiggle = tensor(WIGGLE * setup.scales.values[name] * setup.scales.speed);
+    return extrapolation(runningSums(inward), wiggle);
+  });
+  const inside =
+    flux.reaching?.(
+      border,
+      mapValues(curves, (curve) => curve(0.5)),
+    ) ?? border.reaching(cells);
+  const imposed = differenceOf(
+    law.flux(sumOf(inside, border.ghostShift(inside)), axis.normal),
+    law.flux(inside, axis.normal),
+  );
+  // A constant G beyond an open side lets any steady flow pass.
+  const share = end.kind === 'open' ? border.leaving(border.cell(cells)) : 1;
+  return mapValues(curves, (curve, name) => {
+    const ghosts = [
+      scalar(0),
+      ...range(1, count).map((k) => curve(k).mul(share).add(imposed[name])),
+    ];
+    return range(0, count).map((k) => ghosts[k + 1].sub(ghosts[k]).mul(outward));
+  });
+}
+
+/** A viscosity that breaks up a jump where a wave's speed rises through zero. It is O(dx^5) in a fan. */
+function fanViscosity(left: Wave, right: Wave, typicalSpeed: number): Tensor {
+  const width = right.speed
+    .sub(left.speed)
+    .mul(tensor(1 / (WIDE_FAN * typicalSpeed)))
+    .pow(4);
+  return left.speed
+    .neg()
+    .minimum(right.speed)
+    .maximum(0)
+    .mul(width.div(width.add(1)));
+}
+
+/** `halo` is half of one more than the order of the reconstruction. */
+export function globalBalance(
+  problem: GridProblem,
+  cells: Point,
+  flux: GlobalFlux,
+  halo: number,
+  options: Weno,
+): Balance {
+  const {
+    law,
+    axes: [axis],
+    setup: { scales },
+  } = problem;
+  const { count, normal, isPeriodic } = axis;
+  const own = mapValues(flux.own, (values) => broadcast(values, count));
+  const integrals = eachUnknown(law, (name) =>
+    broadcast(flux.integrals[name] ?? 0, isPeriodic ? count : count - 1),
+  );
+  const steps = mapValues(own, (values, name) => {
+    const line = isPeriodic ? axis.part(axis.wrapped(values, 1), 1, count + 1) : values;
+    return axis.differences(line).sub(integrals[name]);
+  });
+  const beyond = problem
+    .bordersOf(axis)
+    .map((border) => stepsBeyond(problem, border, cells, { ...flux, own }, steps, halo));
+  const allSteps = mapValues(steps, (values, name) =>
+    isPeriodic
+      ? axis.part(axis.wrapped(values, halo), 0, count + 2 * halo - 1)
+      : axis.joined(beyond[0][name], values, beyond[1][name]),
+  );
+  const around = pointWindows(axis, allSteps, 2 * halo - 1);
+
+  const [left, right] = pointWindows(axis, problem.extended(cells, axis, 1), 2);
+  const [ofLeft, waves, ofRight] = [
+    [left, left],
+    [left, right],
+    [right, right],
+  ].map(([a, b]) => law.waves!(a, b, normal));
+  const jump = differenceOf(raised(law, right), raised(law, left));
+  const slow = tensor((SLOW_WAVE * scales.speed) ** 2);
+  const strengths = waves.map((wave, k) => {
+    // G in the cells around each face, from its value in the cell on the left.
+    const parts = around.map((step) => strengthOf(wave, step));
+    const behind = runningSums(parts.slice(0, halo - 1).toReversed())
+      .slice(1)
+      .map((sum) => sum.neg());
+    const values = [...behind.toReversed(), ...runningSums(parts.slice(halo - 1))];
+    const [forward, backward] = (['left', 'right'] as const).map((side) =>
+      weno(upwindOf(values, side), options),
+    );
+    const sign = wave.speed.div(wave.speed.pow(4).add(slow.square()).sqrt().sqrt());
+    const viscosity = fanViscosity(ofLeft[k], ofRight[k], scales.speed);
+    return forward
+      .add(backward)
+      .add(forward.sub(backward).mul(sign))
+      .sub(viscosity.mul(strengthOf(wave, jump)))
+      .mul(0.5);
+  });
+  const changes = superposed(law, waves, strengths);
+
+  const before = (values: Tensor, first: Tensor): Tensor =>
+    isPeriodic
+      ? axis.part(axis.wrapped(values, 1), 0, values.size + 1)
+      : axis.joined([first], values, []);
+  return {
+    fluxes: mapValues(own, (values, name) => {
+      const ghost = axis.part(values, 0, 1).sub(beyond[0]?.[name][0] ?? 0);
+      return before(values, ghost).add(changes[name]);
+    }),
+    sources: mapValues(integrals, (values) =>
+      axis.part(before(values, scalar(0)), 0, count).mul(tensor(1 / axis.spacing)),
+    ),
+  };
+}
