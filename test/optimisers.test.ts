@@ -190,3 +190,23 @@ describe.each([
     await fc.assert(property, { seed: 2, numRuns: 25 });
   });
 });
+
+test('Levenberg-Marquardt goes on through a singular Jacobian, and explains one that overflows', async () => {
+  const vector = (...values) => Float64Array.from(values);
+  // The first two variables act alike, and far more strongly once the third has left zero.
+  const fit = (k) =>
+    levenbergMarquardt(
+      {
+        residuals: async ([a, b, c]) => vector(c * (k * (a + b) + 1), c - 1),
+        jacobian: async ([a, b, c]) => [
+          vector(k * c, 0),
+          vector(k * c, 0),
+          vector(k * (a + b) + 1, 1),
+        ],
+      },
+      boxOf([0, 0, 0], -9, 9),
+      OPTIONS,
+    );
+  expect((await fit(1e8)).x[2]).toBeCloseTo(1, 9);
+  await expect(fit(1e200)).rejects.toThrow(/the Jacobian is singular or too large/);
+});

@@ -51,6 +51,37 @@ describe('the page', () => {
     }
   });
 
+  test('samples, twins, assimilation and global indices each have a section', async () => {
+    const controls = { ...channel.controls, 'initial.level': { bounds: [0.4, 0.8] } };
+    const data = {
+      ...channel,
+      initial: { level: 0.5 },
+      controls,
+      assimilation: { window: 0.2, until: 0.4 },
+    };
+    const study = await Study.open(data, options);
+    const opened = (result, title) => {
+      const html = formatReport(result);
+      expect(headings(html)).toContain(title);
+      expectNoGaps(html);
+      return html;
+    };
+    const sampled = opened(await study.sample({ samples: 20, chains: 2 }), 'Samples');
+    expect(figureTitles(sampled)).toContain('Draws of initial.level');
+    expect(sampled).toContain('The chains have not mixed.');
+    const twin = await study.twin({ truth: { 'initial.level': 0.61 }, repeats: 2 });
+    expect(rows(opened(twin, 'Against the truth')).map((row) => row.slice(0, 3))).toContainEqual([
+      'initial.level',
+      '0.61',
+      'm',
+    ]);
+    const cycled = opened(await study.assimilate(), 'Assimilation');
+    expect(rows(cycled).map(([first]) => first)).toContain('0.2 s to 0.4 s');
+    // Still water feels no friction.
+    const global = opened(await study.globalSensitivity({ samples: 8 }), 'Global sensitivity');
+    expect(rows(global)).toContainEqual(['friction.n', '0 ± 0', '0 ± 0', '0', '0']);
+  });
+
   test('a fitted field comes with its errors, and each experiment with its flow', async () => {
     const input = {
       ...channel,

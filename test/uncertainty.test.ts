@@ -429,3 +429,29 @@ test('results record the version, the seed and the hashes of the inputs', async 
     },
   });
 });
+
+describe('friction that the data push towards zero', () => {
+  const level = (sigma) => ({
+    ...profile,
+    sigma,
+    data: { ...profile.data, value: profile.data.x.map(() => 0.995) },
+  });
+  const fitted = async (sigma) => {
+    const controls = { 'friction.n': { bounds: [1e-4, 0.1] } };
+    const data = { ...reach, bed: 0, observations: { level: level(sigma) }, controls };
+    const { summary } = await calibrate(data, options);
+    return [summary.controls['friction.n'], summary.uncertainty.findings.map(({ kind }) => kind)];
+  };
+
+  test('is held at its bound, and not called undetermined', async () => {
+    const [n, kinds] = await fitted(0.01);
+    expect(n).toMatchObject({ atBound: 'lower', identifiable: true });
+    expect(n.interval).toEqual([1e-4, expect.closeTo(0.025, 3)]);
+    expect(kinds).not.toContain('undetermined');
+  });
+
+  test('is undetermined if the data are too rough to rule out any', async () => {
+    const [n, kinds] = await fitted(10);
+    expect([n.atBound, n.identifiable, kinds[0]]).toEqual(['lower', false, 'undetermined']);
+  });
+});

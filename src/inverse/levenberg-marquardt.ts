@@ -1,4 +1,5 @@
 import { levenbergMarquardt as libraryStep } from 'ml-levenberg-marquardt';
+import { ComputationError } from '../errors.js';
 import { dot } from '../tensor/dot.js';
 import {
   type Box,
@@ -70,7 +71,15 @@ export async function levenbergMarquardt(
     damping ??= FIRST_DAMPING * Math.max(...free.map((i) => dot(columns[i], columns[i])));
     let rejected: Point | undefined;
     for (let growth = 2; ; damping *= growth) {
-      const { move, predicted } = dampedStep(x, here.residuals!, columns, free, box, damping);
+      damping = Math.max(damping, Number.MIN_VALUE);
+      if (!Number.isFinite(damping))
+        throw new ComputationError(
+          'the Jacobian is singular or too large to solve for a step; check the sigmas and the bounds, or use optimiser.method: lbfgsb',
+        );
+      const step = dampedStep(x, here.residuals!, columns, free, box, damping);
+      // Controls that act alike make the equations singular, until the damping rises above round-off.
+      if (!step) continue;
+      const { move, predicted } = step;
       if (largestMagnitude(move) > Math.max(LARGEST_MOVE, largestMagnitude(x) / 2)) continue;
       // Cutting a step off at a bound can spoil it; a shorter one turns towards the gradient.
       if (predicted <= 0 && largestMagnitude(pull) / damping > SMALLEST_MOVE) continue;
@@ -124,7 +133,7 @@ export async function levenbergMarquardt(
   }
 }
 
-/** One step of the library on the linearised residuals, and the fall in cost that it promises. */
+/** The library's step on the linearised residuals, with the fall that it promises; none if singular. */
 function dampedStep(
   x: Float64Array,
   residuals: Float64Array,
@@ -132,25 +141,31 @@ function dampedStep(
   free: number[],
   box: Box,
   damping: number,
-): { move: Float64Array; predicted: number } {
+): { move: Float64Array; predicted: number } | undefined {
   // The library wants two points or more, so an empty row is added.
   const rows = Array.from({ length: residuals.length + 1 }, (_, row) =>
     free.map((i) => columns[i][row] ?? 0),
   );
-  const { parameterValues, parameterError } = libraryStep(
-    { x: [...rows.keys()], y: rows.map((_, row) => -(residuals[row] ?? 0)) },
-    (step) => (row) => dot(rows[row], step),
-    {
-      initialValues: free.map(() => 0),
-      minValues: free.map((i) => box.lower[i] - x[i]),
-      maxValues: free.map((i) => box.upper[i] - x[i]),
-      jacobianFunction: () => (row) => rows[row],
-      damping,
-      maxIterations: 1,
-      errorTolerance: 0,
-    },
-  );
-  const move = new Float64Array(x.length);
-  free.forEach((i, k) => (move[i] = parameterValues[k]));
-  return { move, predicted: (dot(residuals, residuals) - parameterError) / 2 };
+  try {
+    const { parameterValues, parameterError } = libraryStep(
+      { x: [...rows.keys()], y: rows.map((_, row) => -(residuals[row] ?? 0)) },
+      (step) => (row) => dot(rows[row], step),
+      {
+        initialValues: free.map(() => 0),
+        minValues: free.map((i) => box.lower[i] - x[i]),
+        maxValues: free.map((i) => box.upper[i] - x[i]),
+        jacobianFunction: () => (row) => rows[row],
+        damping,
+        maxIterations: 1,
+        errorTolerance: 0,
+      },
+    );
+    const move = new Float64Array(x.length);
+    free.forEach((i, k) => (move[i] = parameterValues[k]));
+    const predicted = (dot(residuals, residuals) - parameterError) / 2;
+    return move.every(Number.isFinite) ? { move, predicted } : undefined;
+  } catch (error) {
+    if (/singular/i.test((error as Error).message)) return undefined;
+    throw error;
+  }
 }

@@ -4,6 +4,12 @@ import type { Result } from '../study/result.js';
 import type { Run } from '../study/run.js';
 import { MapDrawer } from './draw/map.js';
 import { page } from './page.js';
+import {
+  assimilationSection,
+  globalSection,
+  samplingSection,
+  twinSection,
+} from './sections/ensembles.js';
 import { fieldSection, sensitivitySection } from './sections/fields.js';
 import { fitSections } from './sections/fit.js';
 import { flowSection } from './sections/flow.js';
@@ -35,7 +41,11 @@ export function formatReport(result: Result): string {
   const title = problem ? (problem.source.settings.title ?? problem.source.name) : 'Thalweg';
   return page(title, verdict(summary), [
     gradientTestSection(summary),
+    twinSection(summary),
+    assimilationSection(summary),
     controlSection(summary, problem),
+    samplingSection(result),
+    globalSection(summary),
     outputSection(summary),
     furtherCautions(summary),
     ...fitSections(result, problem, (name) => [drawer, ...drawers][experimentOf(name) + 1]),

@@ -4,6 +4,7 @@ import { correlationOf, loadsOf } from '../inverse/posterior.js';
 import { coverageFactor, sum, unitVector } from '../inverse/statistics.js';
 import { concat } from '../tensor/ops.js';
 import { isSpread } from './controls.js';
+import { ruledOut } from './held-at-bound.js';
 import { judgeScalars } from './identifiability.js';
 import { type Linearised, deviationOf, linearise } from './linearise.js';
 import type { Problem } from './problem.js';
@@ -30,7 +31,7 @@ export async function addErrorBars(problem: Problem, found: Found, result: Resul
   const reach = coverageFactor(noise.degreesOfFreedom);
 
   const { identifiable, findings } = judgeScalars(scalars, linearised);
-  scalars.forEach((scalar, k) => {
+  for (const [k, scalar] of scalars.entries()) {
     const { label, variable, control } = scalar;
     const entry = resultOf(summary, scalar);
     const sd = deviation(unitVector(x.length, variable));
@@ -40,10 +41,29 @@ export async function addErrorBars(problem: Problem, found: Found, result: Resul
       .map((end) => (Number.isFinite(end) ? end : null));
     entry.interval = [low, high];
     entry.identifiable = identifiable[k];
-    if (!entry.atBound) return;
+    if (!entry.atBound) continue;
+    const unfelt = findings.findIndex(
+      ({ kind, names }) => kind === 'undetermined' && names[0] === label,
+    );
+    if (unfelt >= 0 && control.scale === 'log') {
+      const optimum = {
+        x,
+        residuals,
+        weights: noise.weights,
+        posterior: linearised.unaided,
+        reach,
+      };
+      const limit = await ruledOut(problem, scalar, optimum);
+      if (limit !== undefined) {
+        const end = physical(scalar, limit);
+        entry.interval = entry.atBound === 'lower' ? [entry.value, end] : [end, entry.value];
+        entry.identifiable = true;
+        findings.splice(unfelt, 1);
+      }
+    }
     const message = `${label} is held at its ${entry.atBound} bound, and the observations pull it further. Its interval is cut off there; widen the bound, or look for what the model misses.`;
     findings.push({ kind: 'bound', names: [label], message });
-  });
+  }
   problem.outputs.forEach(({ name }, i) => {
     const output = summary.outputs[name];
     const sd = (output.sd = deviation(linearised.outputs[i]));

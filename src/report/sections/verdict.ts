@@ -1,5 +1,5 @@
 import type { Summary } from '../../study/result.js';
-import { counted, digitsFor, formatNumber } from '../format.js';
+import { counted, digitsFor, formatNumber, formatTime } from '../format.js';
 import { type Content, element } from '../markup.js';
 import { type Section, note } from '../page.js';
 
@@ -12,9 +12,27 @@ const ACTIONS: Record<string, string> = {
   calibrate: 'Calibration',
   sensitivity: 'Sensitivity',
   check: 'Check',
+  sample: 'Sampling',
+  twin: 'Twin experiment',
+  assimilate: 'Assimilation',
 };
 
-function outcome({ command, status, optimiser, gradientCheck }: Summary): [string, string?] {
+function outcome(summary: Summary): [string, string?] {
+  const { command, status, optimiser, gradientCheck, sampling, twin, assimilation } = summary;
+  if (sampling) {
+    return [
+      `The chains have ${status === 'converged' ? 'mixed' : 'not mixed'}.`,
+      `R-hat is at most ${formatNumber(sampling.rHat)}, with at least ${counted(Math.round(sampling.effectiveDraws), 'effective draw')}.`,
+    ];
+  }
+  if (twin) return [`${twin.converged} of ${counted(twin.repeats, 'fit')} converged.`];
+  if (assimilation) {
+    const { cycles, until } = assimilation;
+    return [
+      `${cycles.filter(({ converged }) => converged).length} of ${counted(cycles.length, 'window')} converged.`,
+      `The forecast starts at ${formatTime(until)}.`,
+    ];
+  }
   if (optimiser) {
     const headline = status === 'converged' ? 'Converged' : 'Stopped before converging';
     return [
