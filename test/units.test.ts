@@ -14,6 +14,8 @@ test.each([
   ['36 mm/h', 'm/s', 1e-5],
   ['0.03 s/m^1/3', 's/m^(1/3)', 0.03],
   ['40 %', '', 0.4],
+  ['0.287 kJ/(kg K)', 'J/kg/K', 287],
+  ['0.6784 bar', 'Pa', 67_840],
   ['0.30000000000000004 m', 'm', 0.30000000000000004],
   ['2 * x', 'm', undefined],
   ['5 - h', 's', undefined],
@@ -21,6 +23,7 @@ test.each([
 
 test.each([
   ['3 s', 'm', /cannot be converted to m/],
+  ['3 J/kg', 'J/(kg K)', /cannot be converted/],
   ['3 furlongs', 'm', /not a known unit/],
   ['0,02', '', /has a comma/],
   ['2x', 'm', /write 2 \* x/],

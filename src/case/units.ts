@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { quoted } from '../io/cells.js';
 
-/** A factor to SI, and the powers of length, time and mass. */
+/** A factor to SI, and the powers of length, time, mass, temperature and amount of substance. */
 interface Unit {
   factor: number;
   powers: readonly number[];
@@ -49,7 +49,10 @@ const UNIT_GROUPS: [powers: number[], factors: Record<string, number>][] = [
   [[3, -1, 0], { 'cfs cusec cusecs': FOOT ** 3, kcfs: 1e3 * FOOT ** 3, 'cms cumec cumecs': 1 }],
   [[1, -1, 0], { 'kn knot knots': 1852 / 3600, fps: FOOT }],
   [[1, -2, 1], { n: 1 }],
-  [[-1, -2, 1], { pa: 1, hpa: 100, kpa: 1e3 }],
+  [[-1, -2, 1], { pa: 1, hpa: 100, kpa: 1e3, bar: 1e5, atm: 101_325 }],
+  [[2, -2, 1], { j: 1, kj: 1e3 }],
+  [[0, 0, 0, 1], { 'k kelvin': 1 }],
+  [[0, 0, 0, 0, 1], { 'mol mole': 1 }],
 ];
 
 const UNITS = new Map<string, Unit>(
@@ -75,6 +78,10 @@ function plainUnit(written: string): string {
     .replaceAll('**', '^')
     .replace(/\b(cubic|square) ([a-z]+)/g, (_, power, name) => name + (power === 'cubic' ? 3 : 2))
     .replaceAll(' per ', '/')
+    .replace(
+      /\/\s*\(([a-z][a-z\d *·⋅.]*)\)/g,
+      (_, below) => `/${below.split(/[ *·⋅.]+/).join('/')}`,
+    )
     .replace(/^([cm]?m)s(?=\^?-[12]$)/, '$1 s')
     .trim();
 }
@@ -82,7 +89,7 @@ function plainUnit(written: string): string {
 function parseUnit(written: string): Unit | undefined {
   if (written.length > LONGEST_UNIT) return undefined;
   const text = written === '-' ? '' : plainUnit(written);
-  let unit: Unit = { factor: 1, powers: [0, 0, 0] };
+  let unit: Unit = { factor: 1, powers: [0, 0, 0, 0, 0] };
   if (/^[*·⋅.]/.test(text)) return undefined;
   for (TERM.lastIndex = 0; TERM.lastIndex < text.length;) {
     const [, separator, name = '', numerator = '1', denominator = '1'] = TERM.exec(text) ?? [];
@@ -91,7 +98,7 @@ function parseUnit(written: string): Unit | undefined {
     const power = ((separator === '/' ? -1 : 1) * +numerator) / +denominator;
     unit = {
       factor: unit.factor * term.factor ** power,
-      powers: unit.powers.map((value, i) => value + power * term.powers[i]),
+      powers: unit.powers.map((value, i) => value + power * (term.powers[i] ?? 0)),
     };
   }
   return unit;

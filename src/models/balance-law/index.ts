@@ -44,7 +44,7 @@ export interface BalanceLaw<Unknown extends string, Coefficient extends string> 
 type Definition = BalanceLaw<string, string>;
 
 /** The derivative of a formula for one of its values, place by place. */
-function slopeOf(formula: (at: State) => Tensor, at: State, name: string): Tensor {
+export function slopeOf(formula: (at: State) => Tensor, at: State, name: string): Tensor {
   const variable = input(Math.max(...Object.values(at).map(({ size }) => size)));
   const slopes = jvp([formula({ ...at, [name]: variable })], [variable], [scalar(1)]);
   return substitute(slopes, new Map([[variable, at[name]]]))[0];

@@ -28,6 +28,8 @@ export type End =
       kind: 'imposed';
       /** The unknowns outside, given the state that reaches the end. Only waves that enter count. */
       outside(inside: Point): State;
+      /** The flux along the axis, if the side has a way of its own to find it. */
+      flux?(inside: Point): State;
     }
   /** So many cells keep their initial values, and serve as ghosts that are known exactly. */
   | { kind: 'held'; cells: number };
@@ -138,7 +140,7 @@ export class Border {
     const curves = mapValues(raised(law, line), (values, name) => {
       if (values.size === 1) return (): Tensor => values;
       const inward = this.axis.inward(values, this.side, EXTRAPOLATION_REACH);
-      const typical = scales.values[name === 'bed' ? law.unknowns[0] : name];
+      const typical = scales.values[name === 'bed' && !law.levels ? law.unknowns[0] : name];
       return extrapolation(
         inward,
         typical ? tensor(WIGGLE * typical) : inward[0].mul(WIGGLE),

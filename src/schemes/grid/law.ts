@@ -32,6 +32,11 @@ export interface Law {
   waves?(left: Point, right: Point, normal: Vector): Wave[];
   /** The unknown that is level at rest once the bed is added to it, as a depth is. */
   onBed?: string;
+  /**
+   * In place of `onBed`: any values that are level at rest, and the way back from them. Each takes
+   * the name of one unknown, and is about as large.
+   */
+  levels?: { of(at: Point): State; toUnknowns(levels: Point): State };
 }
 
 export function strengthOf({ measure }: Wave, change: State): Tensor {
@@ -64,8 +69,9 @@ export function differenceOf(a: State, b: State): State {
   return sumOf(a, scaled(b, -1));
 }
 
-/** The point with the bed added to the unknown that lies on it, or with `sign` -1 taken off. */
-export function raised({ onBed }: Law, at: Point, sign = 1): Point {
+/** The point in values that are level at rest, as with the bed added to a depth. `sign` -1 goes back. */
+export function raised({ onBed, levels }: Law, at: Point, sign = 1): Point {
+  if (levels) return { ...at, ...(sign > 0 ? levels.of(at) : levels.toUnknowns(at)) };
   return onBed ? { ...at, [onBed]: at[onBed].add(at.bed.mul(sign)) } : at;
 }
 

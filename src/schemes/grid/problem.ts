@@ -2,7 +2,7 @@ import type { Axis } from '../../mesh/axis.js';
 import { type State, mapValues } from '../../tensor/state.js';
 import { type Operand, type Tensor, broadcast, tensor } from '../../tensor/tensor.js';
 import { Border, type End, type Scales } from './ghosts.js';
-import { type Law, type Point, eachUnknown, sumOf } from './law.js';
+import { type Law, type Point, differenceOf, eachUnknown, sumOf } from './law.js';
 import { type Holding, range } from './polynomials.js';
 
 export interface GridSetup {
@@ -14,7 +14,10 @@ export interface GridSetup {
   coefficients: State;
   holding: Holding;
   scales: Scales;
-  /** The name of the scalar of the state that adds up what enters through a side, if one does. */
+  /**
+   * The name of the scalar of the state that adds up what enters through a side, if one does. The
+   * sources of a `Balance` count as the side `sources`, and the cells that are held as `held cells`.
+   */
   gainName(unknown: string, side: string): string;
   /** Rates that owe nothing to the law, such as rain. */
   forcing?(time: Tensor): State;
@@ -97,7 +100,20 @@ export class GridProblem {
   ): State {
     const parts = this.axes.map((axis) => this.ratesAlong(axis, balanceOf(axis)));
     const rates = sumOf(...parts, source, this.setup.forcing?.(cells.time));
-    return { ...rates, ...eachUnknown(this.law, (name) => rates[name].mul(this.freedom)) };
+    const free = eachUnknown(this.law, (name) => rates[name].mul(this.freedom));
+    return { ...rates, ...free, ...this.totals(differenceOf(free, rates), 'held cells') };
+  }
+
+  /** The gains, under the name of a side, that these rates in the cells add up to. */
+  private totals(rates: State, side: string): State {
+    const [{ count, lines, spacing, faceLength }] = this.axes;
+    const total = (name: string): Tensor =>
+      broadcast(rates[name] ?? 0, count * lines)
+        .sum()
+        .mul(tensor(spacing * faceLength));
+    return Object.fromEntries(
+      this.law.unknowns.map((name) => [this.setup.gainName(name, side), total(name)]),
+    );
   }
 
   private ratesAlong(axis: Axis, { fluxes, sources }: Balance): State {
@@ -113,6 +129,6 @@ export class GridProblem {
       const net = axis.differences(flux).mul(tensor(-1 / axis.spacing));
       return axis.toCells(net.add(sources?.[name] ?? 0));
     });
-    return { ...rates, ...gains };
+    return { ...rates, ...gains, ...this.totals(sources ?? {}, 'sources') };
   }
 }

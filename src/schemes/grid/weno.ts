@@ -39,6 +39,11 @@ function globalRoughness(roughness: Tensor[]): Tensor {
     .abs();
 }
 
+function highestDifference(values: readonly Tensor[]): Tensor {
+  if (values.length === 1) return values[0];
+  return highestDifference(values.slice(1).map((value, i) => value.sub(values[i])));
+}
+
 /** A stencil with less than this share of TENO's measure is dropped. */
 const TENO_CUT_OFF = 1e-6;
 
@@ -52,6 +57,11 @@ export const WEIGHTINGS = {
     roughness.map((each, r) =>
       globalRoughness(roughness).div(each.add(epsilon)).square().add(1).mul(ideal[r]),
     ),
+  /** Yamaleev and Carpenter's, as in Ghosh and Constantinescu (2016, eqs. 24 and 25). */
+  yc: ({ ideal, roughness, epsilon, stencil }) => {
+    const whole = highestDifference(stencil).square();
+    return roughness.map((each, r) => whole.div(each.add(epsilon)).square().add(1).mul(ideal[r]));
+  },
   /** Navas-Montilla (2015, eqs. 5.17 and 5.18): the power fades where the outer parts agree. */
   pw: ({ ideal, roughness, epsilon }) => {
     const [first, last] = [roughness[0], roughness.at(-1)!];
@@ -114,7 +124,7 @@ function roughnessForms(k: number): number[][][] {
 
 const knownForms = new Map<number, number[][][]>();
 
-function roughnessOf(stencil: readonly Tensor[]): Tensor[] {
+export function roughnessOf(stencil: readonly Tensor[]): Tensor[] {
   const k = (stencil.length + 1) / 2;
   if (!knownForms.has(k)) knownForms.set(k, roughnessForms(k));
   return knownForms
