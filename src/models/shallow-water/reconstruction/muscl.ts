@@ -5,13 +5,15 @@ import { minmod } from '../../../schemes/minmod.js';
 import { where } from '../../../tensor/ops.js';
 import { type Tensor, scalar } from '../../../tensor/tensor.js';
 import { Vector, isZero } from '../../../tensor/vector.js';
-import { type Water, safeDepth } from '../water.js';
+import { type Water, ramp, safeDepth } from '../water.js';
 import { FADING_SHARE, type Reconstruction } from './sides.js';
 
 /** Changes below this share of the depth, or of the wave speed, are not limited. */
 const CALM = 1e-3;
 /** A face's depth stays within this share of its cell's, so that a step cannot empty the cell. */
 const LARGEST_DEPTH_CHANGE = 0.5;
+/** Water is a sheet where it falls from cell to cell by this many times their depths together. */
+const SHEET_FALL = 10;
 
 /**
  * Linear depth, level and velocity in each cell, after Audusse et al. (2004). Given `earlier`, the
@@ -72,16 +74,28 @@ export function muscl(limiter: Limiter, earlier?: Water): Reconstruction {
     return {
       interior(face) {
         // Slopes fade between very unequal depths, where on triangles they would stir up noise.
-        const contrast = jump(face, safe).div(face.left(safe).add(face.right(safe)));
+        const depthSum = face.left(safe).add(face.right(safe));
+        const contrast = jump(face, safe).div(depthSum);
         const kept = contrast.square().neg().add(1);
+        // A sheet keeps the slope of its surface, or steps far higher than itself would dam it.
+        const sheet = ramp(wetLevelJump(face).abs().div(depthSum.mul(SHEET_FALL)).sub(1));
+        const shares = [kept, kept.add(contrast.square().mul(sheet)), kept, kept];
         const [left, right] = SIDES.map((side) =>
           extend(
             face[side],
             face.normal,
-            increments.map((increment) => increment(face, side).mul(kept)),
+            increments.map((increment, i) => increment(face, side).mul(shares[i])),
           ),
         );
-        const step = jump(face, bed).add(right.bedChange).sub(left.bedChange);
+        // Nor is it dammed by what the limiter leaves of a smooth bed.
+        const sloped = left.bedChange.sub(right.bedChange);
+        const rest = jump(face, bed).sub(sloped);
+        const smoothed = sloped.abs().mul(sheet).mul(0.5);
+        const step = where(
+          rest.abs().less(smoothed),
+          0,
+          rest.sub(where(rest.less(0), smoothed.neg(), smoothed)),
+        );
         return {
           left: left.water,
           right: right.water,

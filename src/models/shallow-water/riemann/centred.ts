@@ -5,7 +5,7 @@ import { type Constants, type Water, celerity } from '../water.js';
 import { DRY_FACE, type FaceFlux } from './hllc.js';
 
 /** The slowest and the fastest wave of either side. */
-export function waveBounds(left: Water, right: Water, constants: Constants): [Tensor, Tensor] {
+function waveBounds(left: Water, right: Water, constants: Constants): [Tensor, Tensor] {
   const [uL, uR] = [left.velocity.x, right.velocity.x];
   const [cL, cR] = [left, right].map(({ depth }) => celerity(depth, constants));
   return [uL.sub(cL).minimum(uR.sub(cR)), uL.add(cL).maximum(uR.add(cR))];

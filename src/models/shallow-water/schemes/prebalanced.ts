@@ -10,9 +10,9 @@ import { Vector, compact } from '../../../tensor/vector.js';
 import type { Domain, Flow, InteriorFlow } from '../flow.js';
 import { frictionSlopePerSpeed } from '../friction.js';
 import { toBlendedBed } from '../riemann/bed-step.js';
-import { hllFlux, waveBounds } from '../riemann/centred.js';
+import { hllFlux } from '../riemann/centred.js';
 import type { FaceOptions } from '../scheme.js';
-import { atFace, celerity, safeDepth } from '../water.js';
+import { atFace, fastestWave, safeDepth } from '../water.js';
 import { type Scheme, firstOrderScheme, levelled, musclScheme } from './parts.js';
 
 /** The weight α of the frictionless middle state, from friction's rate over that of the waves. */
@@ -45,9 +45,9 @@ function weightedOutflow(
       speed,
       constants.gravity,
     ).mul(constants.gravity);
-  const [speed, ownCelerity] = [water.velocity.norm(), celerity(water.depth, constants)];
+  const wave = fastestWave(water, constants);
   // The paper takes the rate at a discharge of 1 m²/s, and is unstable above that.
-  const resistance = rateAt(speed.add(ownCelerity)).mul(compact(mesh.spacing));
+  const resistance = rateAt(wave).mul(compact(mesh.spacing));
 
   const overFaces = (value: (at: InteriorFlow, side: Side) => Tensor): Tensor =>
     sumOnCells(
@@ -57,15 +57,14 @@ function weightedOutflow(
         return at.face.toCells(left, right);
       }),
     );
-  const weight = ({ face, sides }: InteriorFlow, side: Side): Tensor => {
-    const [slowest, fastest] = waveBounds(sides.left, sides.right, constants);
-    return weighting(face[side](resistance).div(fastest.sub(slowest)));
-  };
+  // Waves at ± the fastest speed (eq. 45), in whichever direction, so that uniform flow is kept.
+  const weight = ({ face }: InteriorFlow, side: Side): Tensor =>
+    weighting(face[side](resistance).div(face.left(wave).maximum(face.right(wave)).mul(2)));
   // Faces on the boundary take the cell's mean, and a cell that has no others takes its own α.
   const perimeter = overFaces(() => scalar(1));
   const isAlone = perimeter.equal(0);
   const mean = overFaces(weight)
-    .add(isAlone.mul(weighting(resistance.div(ownCelerity.mul(2)))))
+    .add(isAlone.mul(weighting(resistance.div(wave.mul(2)))))
     .div(perimeter.add(isAlone));
 
   const fluctuation = ({ face, flux }: InteriorFlow, side: Side): Vector => {
@@ -80,7 +79,7 @@ function weightedOutflow(
       fluctuation(at, side)[axis].mul(weight(at, side).sub(at.face[side](mean))),
     ),
   );
-  const drag = water.velocity.mul(rateAt(speed).mul(water.depth).mul(area));
+  const drag = water.velocity.mul(rateAt(water.velocity.norm()).mul(water.depth).mul(area));
   return outflow.add(drag).mul(mean).add(new Vector(x, y));
 }
 

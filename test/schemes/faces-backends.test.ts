@@ -1,0 +1,4 @@
+import { compareBackends } from '../backends-suite.js';
+import { CASES } from './faces.cases.js';
+
+compareBackends(CASES, /hllem/);

@@ -1,0 +1,39 @@
+import { run } from '../../src/index.js';
+import { channelDepth } from '../exact.js';
+import { caseFile, mean } from '../helpers.js';
+
+export const options = { backend: 'wasm', threads: 1 };
+export const runCase = (name, set = {}) => run(caseFile(name), { ...options, set });
+export const depthAt = ({ final }, x) => final.depth[final.x.findIndex((centre) => centre >= x)];
+export const volumeError = ({ summary: { ledger } }) =>
+  Math.abs(ledger.water.imbalance / ledger.water.final);
+
+export const balanced = (name, energyBalanced = true) => ({ name, energyBalanced });
+export const HYDRODYNAMIC = { name: 'hllc', reconstruction: 'hydrodynamic' };
+export const FIRST_ORDER = { name: 'prebalanced', order: 1 };
+
+/** Relative errors in the parabolic channel at 200 s, on cells of 192, 96, 48 and 24 m. */
+export async function channelErrors(scheme) {
+  const errors = [];
+  for (const cells of [45, 90, 180, 360]) {
+    const { x, depth } = (await runCase('parabolic-channel', { scheme, 'mesh.cells': cells }))
+      .final;
+    errors.push(mean(depth.map((h, i) => Math.abs(h - channelDepth(x[i], 200)))) / mean(depth));
+  }
+  return errors;
+}
+
+let reference;
+
+/** Each cell's error in the rough collapse on 40, 80, 160 and 320 cells, against muscl on 2560. */
+export async function collapseErrors(scheme) {
+  reference ??= await runCase('rough-collapse', { scheme: 'muscl', 'mesh.cells': 2560 });
+  const errors = [];
+  for (const cells of [40, 80, 160, 320]) {
+    const { depth } = (await runCase('rough-collapse', { scheme, 'mesh.cells': cells })).final;
+    const exact = (i) =>
+      mean(reference.final.depth.slice((i * 2560) / cells, ((i + 1) * 2560) / cells));
+    errors.push(depth.map((h, i) => Math.abs(h - exact(i))));
+  }
+  return errors;
+}
