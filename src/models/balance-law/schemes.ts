@@ -51,7 +51,7 @@ export const lawSchemes = z.discriminatedUnion('name', [
 export type LawSchemeOptions = z.output<typeof lawSchemes>;
 
 /** The names of the schemes whose values are the means of cells. */
-const AVERAGING: readonly string[] = ['global-flux-fv'];
+const AVERAGING: readonly string[] = ['global-flux-fv', 'dg'];
 
 export function holdingOf({ name }: { name: string }): Holding {
   return AVERAGING.includes(name) ? 'averages' : 'points';

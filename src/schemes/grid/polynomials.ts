@@ -64,10 +64,13 @@ export function gaussRule(count: number): { places: number[]; weights: number[] 
   );
   const polished = (guess: number): number =>
     range(0, 8).reduce((x) => x - valueOf(legendre, x) / valueOf(derivativeOf(legendre), x), guess);
-  const places = range(0, count).map((i) =>
+  const roots = range(0, count).map((i) =>
     polished(-0.5 * Math.cos((Math.PI * (i + 0.75)) / (count + 0.5))),
   );
-  return { places, weights: lagrangeBasis(places).map((each) => integralOf(each, -0.5, 0.5)) };
+  // Symmetric to the last digit, so that terms which should cancel do.
+  const places = roots.map((root, i) => (root - roots[count - 1 - i]) / 2);
+  const areas = lagrangeBasis(places).map((each) => integralOf(each, -0.5, 0.5));
+  return { places, weights: areas.map((area, i) => (area + areas[count - 1 - i]) / 2) };
 }
 
 /** Weights this small are round-off of an exact zero. */

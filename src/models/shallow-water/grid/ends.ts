@@ -1,7 +1,9 @@
 import type { Axis } from '../../../mesh/axis.js';
 import type { End } from '../../../schemes/grid/ghosts.js';
+import type { Point } from '../../../schemes/grid/law.js';
 import { type Tensor, scalar } from '../../../tensor/tensor.js';
-import { boundaryFlow } from '../boundaries/flow.js';
+import { Vector } from '../../../tensor/vector.js';
+import { type BoundaryFlow, boundaryFlow } from '../boundaries/flow.js';
 import type { Boundary } from '../boundaries/group.js';
 import type { Terrain } from '../reconstruction/sides.js';
 import { type WaterLaw, velocityOf } from './law.js';
@@ -24,19 +26,22 @@ export function endOf(
     };
   }
   const outward = axis.normal.mul(side ? 1 : -1);
+  const flowAt = (inside: Point): BoundaryFlow => {
+    const water = { depth: inside.depth, velocity: velocityOf(inside).inFrameOf(outward) };
+    const inner = { water, bed: inside.bed.add(datum), thrust: scalar(0) };
+    return boundaryFlow(boundary, inner, inside.time, undefined, terrain);
+  };
   return {
     kind: 'imposed',
     outside(inside) {
-      const water = { depth: inside.depth, velocity: velocityOf(inside).inFrameOf(outward) };
-      const inner = { water, bed: inside.bed.add(datum), thrust: scalar(0) };
-      const { depth, velocity } = boundaryFlow(
-        boundary,
-        inner,
-        inside.time,
-        undefined,
-        terrain,
-      ).outside;
+      const { depth, velocity } = flowAt(inside).outside;
       return law.stateOf(depth, velocity.outOfFrameOf(outward).mul(depth));
+    },
+    flux(inside) {
+      const { mass, normalLeft, tangential } = flowAt(inside).flux;
+      const pressure = inside.depth.square().mul(law.gravity.mul(0.5));
+      const momentum = new Vector(normalLeft.add(pressure), tangential).outOfFrameOf(axis.normal);
+      return law.stateOf(mass.mul(side ? 1 : -1), momentum);
     },
   };
 }

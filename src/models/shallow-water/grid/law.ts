@@ -1,4 +1,5 @@
 import type { Law, Point, Wave } from '../../../schemes/grid/law.js';
+import type { GridProblem } from '../../../schemes/grid/problem.js';
 import { addN } from '../../../tensor/ops.js';
 import { type State, zip } from '../../../tensor/state.js';
 import { type Operand, type Tensor, scalar } from '../../../tensor/tensor.js';
@@ -6,6 +7,11 @@ import { Vector } from '../../../tensor/vector.js';
 import { pickFields } from '../../pick-fields.js';
 import { type Friction, frictionSlopePerSpeed } from '../friction.js';
 import { dischargeOf } from '../water.js';
+
+/** In metres. Boundaries and outputs never divide by less. */
+export const THIN_DEPTH = 1e-6;
+
+export type WaterProblem = GridProblem & { law: WaterLaw };
 
 export function velocityOf(at: Point): Vector {
   return dischargeOf(at).mul(at.depth.reciprocal());

@@ -1,6 +1,5 @@
 /* Shallow water under a scheme of high order. */
 import { describeCell } from '../../../mesh/mesh.js';
-import type { GridProblem } from '../../../schemes/grid/problem.js';
 import { leastSquaresGradient } from '../../../schemes/gradient.js';
 import type { State } from '../../../tensor/state.js';
 import { type Tensor, tensor } from '../../../tensor/tensor.js';
@@ -15,14 +14,12 @@ import { flowQuantities, sectionWeight } from '../quantities.js';
 import type { Settings } from '../settings.js';
 import { Sources } from '../sources.js';
 import { endOf } from './ends.js';
-import { WaterLaw } from './law.js';
+import { THIN_DEPTH, WaterLaw, type WaterProblem } from './law.js';
 import { DRYING, type GridSchemeOptions, waterScheme } from './schemes.js';
 
 export type GridSettings = Omit<Settings, 'scheme'> & { scheme: GridSchemeOptions };
 
 const ADVICE = '; muscl and hllc can do that';
-/** In metres. Boundaries and outputs never divide by less. */
-const THIN_DEPTH = 1e-6;
 
 function refuseExtras(settings: GridSettings, { error }: ModelContext): void {
   const refuse = (path: string[], what: string): Error =>
@@ -79,8 +76,13 @@ export async function buildOnGrid(settings: GridSettings, context: ModelContext)
       return { depth: rise, ...gains };
     },
   };
-  const problem = gridProblem(setup, initial, context) as GridProblem & { law: WaterLaw };
-  const system = gridSystem(problem, await waterScheme(problem, scheme), initial, context);
+  const problem = gridProblem(setup, initial, context) as WaterProblem;
+  const system = gridSystem(
+    problem,
+    await waterScheme(problem, scheme, settings.boundaries),
+    initial,
+    context,
+  );
   return {
     ...system,
     step(state, time, phase) {
