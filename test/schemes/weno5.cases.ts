@@ -9,7 +9,7 @@ export const scalarLaw = (model, scheme, more = {}) => ({
   mesh: line,
   bed: `0.1 * sin(0.5 * ${x})`,
   initial: { u: `1 + 0.2 * cos(0.6 * ${x})` },
-  boundaries: { left: { u: '1.2 + 0.05 * t' } },
+  boundaries: { left: { u: 1.21 } },
   time: { end: 1.2 },
   observations: { u: gauges('u', 1, 1.2) },
   controls: { bed: { as: 'field' }, 'initial.u': { as: 'field' } },
