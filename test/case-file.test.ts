@@ -118,6 +118,13 @@ describe('--set', () => {
     expect(settings.time).toMatchObject({ steady: true, cfl: 0.5 });
   });
 
+  test('of a step drops cfl, and the other way round, unless both are set', async () => {
+    const timed = (key) => changed('{ end: 60 }', `{ end: 60, ${key}: 0.5 }`);
+    expect((await load(timed('cfl'), ['time.step=2'])).data.time).toEqual({ end: 60, step: 2 });
+    expect((await load(timed('step'), ['time.cfl=1'])).data.time).toEqual({ end: 60, cfl: 1 });
+    await expect(load(CLEAN, ['time.cfl=1', 'time.step=2'])).rejects.toThrow(/not both/);
+  });
+
   test.each([
     ['frction.n=1', /nearest known key is "friction" \(from --set\)/],
     ['controls.friction.n.bound=[0,1]', /nearest known key is "bounds"/],

@@ -280,6 +280,17 @@ describe('observations', () => {
     ]);
   });
 
+  test('a place or a time that the columns overrule is named', async () => {
+    const data = { x: [10, 10], time: [5, 6], value: [1, 1] };
+    const warningsOf = async (stated) =>
+      (await runWith({ quantity: 'depth', data, ...stated })).summary.warnings;
+    expect(await warningsOf({ at: '1000 cm' })).toEqual([]);
+    expect(await warningsOf({ at: 20, time: 5 })).toEqual([
+      expect.stringMatching(/at is not used, since the values come with their own x/),
+      expect.stringMatching(/time is not used/),
+    ]);
+  });
+
   test('a gauge outside the mesh is an error', () =>
     expect(runWith({ quantity: 'depth', at: 401, time: 1, value: 1 })).rejects.toThrow(
       /401 is outside the mesh, which spans x from 0 to 400/,

@@ -403,6 +403,23 @@ describe('observations', () => {
     expect(found.level.value).toBeCloseTo(found.middle.value, 2);
   });
 
+  test('a section gives the same discharge however many rows repeat it', async () => {
+    const simulated = async (length) => {
+      const column = (value) => Array.from({ length }, () => value);
+      const [x, y, x2, y2, value] = [1.2, 2, 1.2, 0, 0].map(column);
+      const data = {
+        mesh: { x: [0, 3], y: [0, 2], cells: [3, 2] },
+        initial: { level: 'x < 1 ? 2 : 1' },
+        time: { end: 0.2 },
+        observations: { flow: { quantity: 'discharge', time: 0.2, data: { x, y, x2, y2, value } } },
+      };
+      return (await run(data, options)).fit.simulated[0];
+    };
+    const once = await simulated(1);
+    expect(once).toBeGreaterThan(1);
+    expect(await simulated(7)).toBe(once);
+  });
+
   test("a bore's arrival and peak are Stoker's", async () => {
     const outputs = {
       arrival: { quantity: 'depth', at: 5, statistic: 'arrival', threshold: 0.25 },

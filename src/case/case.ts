@@ -18,6 +18,12 @@ export { type Path, withValue };
 
 const MOST_QUOTED_NUMBERS = 500;
 
+/** Keys that exclude each other. To set one is to mean that the other goes. */
+const RIVALS = new Map<string, Path>([
+  ['time.step', ['time', 'cfl']],
+  ['time.cfl', ['time', 'step']],
+]);
+
 export interface LoadOptions {
   /** Values to replace, by path: `{ 'friction.n': 0.03 }`. */
   set?: Record<string, unknown>;
@@ -63,6 +69,10 @@ export class Case {
       if (path[0] === 'scheme' && typeof short === 'string') replace(['scheme'], { name: short });
       if (path[0] === 'time' && short === 'steady' && path[1] !== 'end')
         replace(['time'], { steady: true });
+      const rival = RIVALS.get(path.join('.'));
+      const hasRival = rival && valueAt(data, rival) !== undefined;
+      if (hasRival && value !== null && !Object.hasOwn(options.set!, rival.join('.')))
+        replace(rival, null);
       replace(path, value);
     }
     [this.settings, this.data] = this.checked(data);

@@ -50,7 +50,9 @@ export async function readMeasurements(
 
   const kept: Measurement[] = [];
   const outside = { mesh: 0, run: 0 };
-  for (const records of await recordsOf(surroundings, path, settings, unit)) {
+  const tables = await recordsOf(surroundings, path, settings, unit);
+  for (const message of overruled(surroundings, settings, stated, tables)) warn(message);
+  for (const records of tables) {
     const absent = (['x', 'y'] as const).find(
       (axis) => !records[axis] && stated[axis] === undefined,
     );
@@ -98,6 +100,30 @@ export async function readMeasurements(
     );
   if (kept.length === 0) warn('there are no usable values');
   return kept;
+}
+
+/** `at` and `time` only stand in for missing columns, so one that no row follows is likely a slip. */
+function overruled(
+  { mesh }: Surroundings,
+  settings: ObservationSettings,
+  stated: Partial<Sample>,
+  tables: Records[],
+): string[] {
+  const rolesOf = { at: (['x', 'y'] as const).slice(0, mesh.dimension), time: ['time'] as const };
+  return (['at', 'time'] as const).flatMap((key) => {
+    const roles = [...rolesOf[key]];
+    const differs = (role: 'x' | 'y' | 'time'): boolean =>
+      tables.some((table) => table[role]!.some((value) => isApart(value, stated[role]!)));
+    const isUnused = tables.every((table) => roles.every((role) => table[role]));
+    if (settings[key] === undefined || !isUnused || !roles.some(differs)) return [];
+    const names = roles.join(' and ');
+    return `${key} is not used, since the values come with their own ${names}; remove the one that is wrong`;
+  });
+}
+
+/** Beyond the round-off of converting units. False if either is NaN. */
+function isApart(a: number, b: number): boolean {
+  return Math.abs(a - b) > 1e-12 * Math.abs(b);
 }
 
 function holdOutRule(

@@ -11,6 +11,7 @@ const FLOWS = 'discharge through sections';
  * Answers requests for the discharge through a section from the fluxes between cells, since on a
  * coarse mesh the cells' own discharges are several per cent off. The system gets one more field,
  * whose first elements hold those discharges, and the requests are turned into readings of it.
+ * A scheme that gives no such fluxes is left to `Gauge`, which integrates any flux along the line.
  */
 export function withSectionFlows(
   system: System,
@@ -19,11 +20,11 @@ export function withSectionFlows(
 ): { system: System; requests: readonly Request[] } {
   const isFlow = ({ quantity, samples }: Request): boolean =>
     quantity === 'discharge' && Boolean(samples[0].line);
-  const lines = [
-    ...new Set(
-      requests.filter(isFlow).flatMap(({ samples }) => samples.map(({ line }) => line as Line)),
-    ),
-  ];
+  // A table of gaugings repeats its sections, row after row.
+  const asked = requests.filter(isFlow).flatMap(({ samples }) => samples.map(({ line }) => line!));
+  const distinct = new Map<string, Line>(asked.map((line) => [line.join(), line]));
+  const lines = [...distinct.values()];
+  const numbers = new Map([...distinct.keys()].map((key, number) => [key, number]));
   const first =
     lines.length && lines.length <= mesh.cellCount && system.step(system.initial, scalar(0), 'run');
   if (!first || !first.faceFlows) return { system, requests };
@@ -54,7 +55,7 @@ export function withSectionFlows(
       if (!isFlow(request)) return request;
       const samples = request.samples.map(({ time, line }) => ({
         time,
-        stencil: [[userCell(lines.indexOf(line!)), 1] as const],
+        stencil: [[userCell(numbers.get(line!.join())!), 1] as const],
       }));
       return { ...request, quantity: FLOWS, samples };
     }),
