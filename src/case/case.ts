@@ -1,8 +1,9 @@
 import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { type Document, type LineCounter, isMap, isNode, isScalar, isSeq } from 'yaml';
 import { InputError } from '../errors.js';
+import { inAnyCase } from '../io/beside.js';
 import { PLAIN_NUMBER } from '../io/cells.js';
-import { exists, namesIn, readText } from '../io/files.js';
+import { exists, readText } from '../io/files.js';
 import { MODELS } from '../models/index.js';
 import type { Model } from '../models/model.js';
 import { shallowWater } from '../models/shallow-water/model.js';
@@ -14,7 +15,7 @@ import { type Path, splitPath, startsWith, valueAt, withValue } from './paths.js
 import { type CaseData, type CaseSettings, caseSchema } from './schema.js';
 import { parseAmount } from './units.js';
 
-export { type Path, withValue };
+export type { Path };
 
 const MOST_QUOTED_NUMBERS = 500;
 
@@ -204,14 +205,4 @@ function lineOf(origin: Origin | undefined, path: Path): number | undefined {
 
 function isQuotedNumber(value: unknown): boolean {
   return typeof value === 'string' && PLAIN_NUMBER.test(value.trim());
-}
-
-/** Windows and macOS ignore letter case, so a case written there may spell a file another way. */
-function inAnyCase(file: string): string | undefined {
-  if (exists(file)) return file;
-  const folder = dirname(file) === file ? undefined : inAnyCase(dirname(file));
-  if (folder === undefined) return undefined;
-  const folded = (name: string): string => name.normalize().toLowerCase();
-  const matches = namesIn(folder).filter((name) => folded(name) === folded(basename(file)));
-  return matches.length === 1 ? join(folder, matches[0]) : undefined;
 }

@@ -23,7 +23,7 @@ const MOST_ALIASES = 10_000;
 const CURLY_QUOTES = 'curly quotes do not quote; write straight ones';
 const DECIMAL_COMMA = 'write decimals with a point, and a blank after a comma between values';
 
-export interface Parsed {
+interface Parsed {
   document: Document;
   lines: LineCounter;
   data: unknown;

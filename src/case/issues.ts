@@ -4,7 +4,7 @@ import { valueAt } from './paths.js';
 
 type Issue = z.core.$ZodIssue;
 
-export interface Complaint {
+interface Complaint {
   path: PropertyKey[];
   reason: string;
 }

@@ -5,7 +5,7 @@ import { extentOf } from '../mesh/polygon.js';
 import { createUnstructured } from '../mesh/unstructured.js';
 import type { Case } from './case.js';
 import { fileReading } from './file-reading.js';
-import { cellMeans } from './mesh-field.js';
+import { cornerMeans } from './mesh-field.js';
 import { readMask } from './mesh-mask.js';
 import type { Terrain } from './mesh.js';
 import type { Sites } from './sites.js';
@@ -36,7 +36,7 @@ export async function fileTerrain(
   const metresPerUnit = stated.lengthFactor ?? given.metresPerUnit ?? 1;
   const factor = stated.factor ?? metresPerUnit;
   const [x, y] = [given.x, given.y].map((values) => values.map((value) => value * metresPerUnit));
-  const levels = given.bed ?? (given.z && cellMeans(given.cells, given.z));
+  const levels = given.bed ?? (given.z && cornerMeans(given.cells, given.z));
   const bed = levels?.map((level) => level * factor + stated.offset);
   const terrain = await terrainOf(source, { ...given, x, y, bed, metresPerUnit }, file);
   return { ...terrain, projection: { metresPerUnit } };
@@ -57,7 +57,7 @@ export async function inlineTerrain(source: Case): Promise<Terrain> {
       throw source.error(path, 'the element repeats a corner');
   });
   const [x, y, z] = [0, 1, 2].map((axis) => Float64Array.from(nodes, (node) => node[axis]));
-  const bed = nodes[0].length > 2 ? cellMeans(cells, z) : undefined;
+  const bed = nodes[0].length > 2 ? cornerMeans(cells, z) : undefined;
   return terrainOf(source, { x, y, cells, bed, boundaries: new Map(), materials: new Map() });
 }
 
@@ -65,8 +65,8 @@ async function terrainOf(source: Case, given: MeshFile, file?: string): Promise<
   const { x, y } = given;
   const centres = (): Sites => ({
     dimension: 2,
-    x: cellMeans(given.cells, x),
-    y: cellMeans(given.cells, y),
+    x: cornerMeans(given.cells, x),
+    y: cornerMeans(given.cells, y),
     extent: extentOf(Array.from(x, (nodeX, node) => [nodeX, y[node]])),
     metresPerMapUnit: given.metresPerUnit,
   });

@@ -8,7 +8,7 @@ import { type Sites, compareExtents } from './sites.js';
 import type { Tabulated } from './tabulated.js';
 
 /** The mean of each cell's corners. */
-export function cellMeans(cells: Outline['cells'], atNodes: Float64Array): Float64Array {
+export function cornerMeans(cells: Outline['cells'], atNodes: Float64Array): Float64Array {
   return Float64Array.from(cells, (corners) => {
     const first = atNodes[corners[0]];
     return first + corners.reduce((sum, node) => sum + (atNodes[node] - first), 0) / corners.length;
@@ -51,16 +51,16 @@ export async function meshField(
       `${file} has gaps, and a mesh needs a value everywhere`,
     );
 
-  const [centreX, centreY] = [x, y].map((values) => cellMeans(given.cells, values));
+  const [centreX, centreY] = [x, y].map((values) => cornerMeans(given.cells, values));
   const own = sites.grid ? undefined : sites.outline?.();
   const coincides = (ours: Float64Array, theirs: Float64Array): boolean =>
-    cellMeans(own!.cells, ours).every((at, cell) => Math.abs(at - theirs[cell]) < 1e-6);
+    cornerMeans(own!.cells, ours).every((at, cell) => Math.abs(at - theirs[cell]) < 1e-6);
   if (
     own?.cells.length === given.cells.length &&
     coincides(own.x, centreX) &&
     coincides(own.y, centreY)
   )
-    return (inCells ?? cellMeans(given.cells, atNodes)).map((value) => value * factor + offset);
+    return (inCells ?? cornerMeans(given.cells, atNodes)).map((value) => value * factor + offset);
 
   const valueAt = scatteredInterpolator(
     inCells ? { x: centreX, y: centreY, values: inCells } : { x, y, values: atNodes },

@@ -11,7 +11,7 @@ import type { Terrain } from './mesh.js';
 import { levelFactor, placeRaster, readPixels, windowOver } from './rasters.js';
 import { type Sites, compareExtents } from './sites.js';
 
-export const MOST_CELLS = 16_000_000;
+const MOST_CELLS = 16_000_000;
 
 type Span = [number, number];
 

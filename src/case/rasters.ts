@@ -16,7 +16,7 @@ import { type Sites, compareExtents } from './sites.js';
 import type { Tabulated } from './tabulated.js';
 
 /** A raster that a case names, with its lattice in metres. */
-export interface PlacedRaster extends Raster {
+interface PlacedRaster extends Raster {
   file: string;
 }
 

@@ -1,3 +1,4 @@
+import { outcomeOf } from '../report/outcome.js';
 import type { ControlResult, ErrorBar, NumberResult, Summary } from '../study/result.js';
 
 function format(value: number | null | undefined, unit = ''): string {
@@ -47,35 +48,10 @@ function controlRows(name: string, control: ControlResult): string[][] {
   return [[name, `${control.unknowns} unknowns, in ${control.file}`, '', '', '', held]];
 }
 
-function verdict(summary: Summary): string {
-  const { command, status, optimiser, gradientCheck, sampling, twin, assimilation } = summary;
-  if (sampling) {
-    const { chains, samples, rHat, effectiveDraws } = sampling;
-    const outcome = status === 'converged' ? 'have mixed' : 'have not mixed';
-    return `${chains} chains of ${samples} samples ${outcome}: R-hat is at most ${rHat.toPrecision(4)}, with at least ${Math.round(effectiveDraws)} effective draws.`;
-  }
-  if (twin)
-    return `${twin.converged} of ${twin.repeats} twin fits converged. The first is shown, and all are scored.`;
-  if (assimilation) {
-    const { cycles, until } = assimilation;
-    return `${cycles.filter(({ converged }) => converged).length} of ${cycles.length} windows converged. The forecast starts at ${until} s.`;
-  }
-  if (optimiser) {
-    const outcome = status === 'converged' ? 'Converged' : 'Stopped before converging';
-    return `${outcome} after ${optimiser.iterations} iterations of ${optimiser.method}: ${optimiser.reason}.`;
-  }
-  if (command !== 'check') return 'Done.';
-  if (!gradientCheck)
-    return 'The case is valid. Without both controls and observations there is no gradient to test.';
-  if (status === 'done')
-    return 'The case is valid, and its gradient agrees with finite differences.';
-  return 'The gradient disagrees with finite differences. The cost is rough here, as in an unstable or chaotic flow.';
-}
-
 export function formatSummary(summary: Summary): string {
   const { cost, mesh, seconds } = summary;
   const lines = [
-    verdict(summary),
+    outcomeOf(summary).join(' '),
     `${summary.cells} cells in ${mesh.dimension}D, ${summary.steps} steps, ${summary.backend} (${summary.precision}), ${seconds.total.toFixed(1)} s`,
   ];
   if (summary.command === 'check') {

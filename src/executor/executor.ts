@@ -1,5 +1,5 @@
 /* What runs independent jobs. It knows them only as bytes, and nothing of what they compute. */
-import { digest } from '../io/journal.js';
+import { digest } from '../io/digest.js';
 
 /** Bytes that are known by their SHA-256. */
 export interface Parcel {

@@ -8,7 +8,7 @@ import type { Order } from './executor.js';
 export type Fetch = (hashes: string[]) => Promise<Uint8Array[]>;
 
 /** Without an order, the thread only opens the study. */
-export interface Assignment {
+interface Assignment {
   study: string;
   order?: Order;
 }

@@ -95,7 +95,9 @@ function orthonormal(vector: Float64Array, known: Float64Array[]): Float64Array 
 }
 
 /** The directions that hold all of a Jacobian whose columns are known. */
-export function rangeOf(columns: readonly Float64Array[]): Pick<Projection, 'directions' | 'rows'> {
+export function columnSpaceOf(
+  columns: readonly Float64Array[],
+): Pick<Projection, 'directions' | 'rows'> {
   const directions: Float64Array[] = [];
   for (const column of columns) {
     const direction = orthonormal(column, directions);

@@ -12,7 +12,7 @@ import {
   projectGradient,
 } from './optimiser.js';
 
-export interface LeastSquares {
+interface LeastSquares {
   /** Undefined if the model failed. */
   residuals(x: Float64Array): Promise<Float64Array | undefined>;
   /** The exact Jacobian, one column a variable. */

@@ -11,7 +11,7 @@ import { probe, solverOf } from './sparse.js';
 import { addMultiple, combine, unitVector } from './statistics.js';
 
 /** What is believed of one control before any data. */
-export interface Belief {
+interface Belief {
   penalties: readonly Tensor[];
   /** Which of its unknowns are neighbours. */
   links(): Links;

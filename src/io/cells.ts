@@ -4,7 +4,7 @@ import { isClock, isDate } from './dates.js';
 export type DecimalMark = '.' | ',';
 
 /** A `value` is a number, a date or a time of day. `junk` starts like one, but is not. */
-export type CellKind = 'gap' | 'value' | 'word' | 'junk';
+type CellKind = 'gap' | 'value' | 'word' | 'junk';
 
 export const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const GAP = /^(?:|[+-]?nan|na|#?n\/a|#nv|null|none|missing|-+|[–—.]|\*+)$/i;

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 
-export type DateOrder = 'dmy' | 'mdy' | 'ymd';
+type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 /** A date as a wall clock shows it: milliseconds since 1970 as if in UTC, and any zone named. */
 export interface Stamp {

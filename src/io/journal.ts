@@ -1,17 +1,11 @@
 /* A file that only grows. Each record carries a checksum, so one that was cut short never counts. */
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { appendFile, truncate } from 'node:fs/promises';
+import { digest } from './digest.js';
 import { fileError, readBytes, writeFiles } from './files.js';
 
 const LENGTH_BYTES = 4;
 const CHECKSUM_BYTES = 32;
-
-export function digest(content: string | ArrayBufferView): Buffer {
-  return createHash('sha256')
-    .update(content as string | Uint8Array)
-    .digest();
-}
 
 function framed(record: Uint8Array): Buffer {
   const length = Buffer.alloc(LENGTH_BYTES);
@@ -20,7 +14,7 @@ function framed(record: Uint8Array): Buffer {
 }
 
 /** The records that are whole. There are none if there is no file. */
-export async function readRecords(file: string): Promise<Buffer[]> {
+export async function wholeRecords(file: string): Promise<Buffer[]> {
   if (!existsSync(file)) return [];
   const { buffer, byteOffset, length } = await readBytes(file);
   const bytes = Buffer.from(buffer, byteOffset, length);

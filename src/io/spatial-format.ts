@@ -3,7 +3,7 @@ import { readHead } from './files.js';
 import type { MeshFormat } from './meshes/index.js';
 
 export type RasterFormat = 'esri' | 'geotiff';
-export type SpatialFormat = MeshFormat | RasterFormat | 'geojson';
+type SpatialFormat = MeshFormat | RasterFormat | 'geojson';
 
 /** How each format starts, and the extensions by which a damaged file is still known. */
 const FORMATS: Record<SpatialFormat, [start: RegExp, extensions: string[]]> = {

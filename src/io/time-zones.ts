@@ -21,7 +21,7 @@ function luxon(): typeof Luxon {
 }
 
 /** The instants at which a zone's clocks showed a time: none or two when they were changed. */
-export type TimeZone = (wall: number) => number[];
+type TimeZone = (wall: number) => number[];
 
 const known = new Map<string, TimeZone | undefined>();
 

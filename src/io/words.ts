@@ -1,12 +1,8 @@
 import { InputError, type Location } from '../errors.js';
+import { quoted } from './cells.js';
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i;
 const WORD = /"[^"]*"|#.*|[^\s"]+/g;
-
-/** A word of a user's file, short and printable enough for a message. */
-export function quote(word: string): string {
-  return JSON.stringify(word.length > 40 ? `${word.slice(0, 37)}...` : word);
-}
 
 /** A finite decimal number, which may have Fortran's D for its exponent; otherwise NaN. */
 export function parseDecimal(word: string): number {
@@ -39,13 +35,13 @@ export class Card {
   number(at: number): number {
     const value = parseDecimal(this.text(at));
     if (!Number.isNaN(value)) return value;
-    throw this.error(`expected a number, but found ${quote(this.words[at])}`);
+    throw this.error(`expected a number, but found ${quoted(this.words[at])}`);
   }
 
   integer(at: number): number {
     const value = this.number(at);
     if (Number.isSafeInteger(value)) return value;
-    throw this.error(`expected a whole number, but found ${quote(this.words[at])}`);
+    throw this.error(`expected a whole number, but found ${quoted(this.words[at])}`);
   }
 
   integers(from: number, to = this.words.length): number[] {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { Scaling } from '../inverse/control.js';
-import { type Recall, columnsAt, jacobianAt, project, rangeOf } from '../inverse/jacobian.js';
+import { type Recall, columnsAt, jacobianAt, project, columnSpaceOf } from '../inverse/jacobian.js';
 import { type WeightChoice, chooseLinearWeight } from '../inverse/penalty-weight.js';
 import { type Prior, priorAt } from '../inverse/prior.js';
 import { combine } from '../inverse/statistics.js';
@@ -88,7 +88,7 @@ export async function chooseSmoothing(
 
   const columns = await columnsAt(objective, output, x, recall);
   const data = combine([...columns, residuals], [...change, -1]);
-  const range = rangeOf(columns);
+  const range = columnSpaceOf(columns);
   const choices: (Smoothing & WeightChoice)[] = [];
   for (const shape of SHAPES) {
     const { covarianceTimes } = await priorFor(shape);

@@ -1,8 +1,8 @@
 import { ComputationError } from '../errors.js';
 import { Scaling } from '../inverse/control.js';
 import { defaultMethod } from '../inverse/minimise.js';
+import { calibratedCase } from './calibrated-case.js';
 import { collect } from './collect.js';
-import { calibratedCase } from './control-results.js';
 import { costInDoublePrecision } from './double-check.js';
 import { addErrorBars } from './error-bars.js';
 import { openJournal } from './journal.js';

@@ -18,7 +18,7 @@ interface Measured {
   samples: readonly Measurement[];
 }
 
-export interface Comparison {
+interface Comparison {
   simulated: Tensor;
   measured: Tensor;
   sigma: Tensor;

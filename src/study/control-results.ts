@@ -1,12 +1,9 @@
-import { resolve } from 'node:path';
-import { type Path, withValue } from '../case/case.js';
-import type { CaseData } from '../case/schema.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { computeElementwise } from '../tensor/elementwise.js';
 import { zip } from '../tensor/state.js';
 import { type CaseControl, isSpread } from './controls.js';
 import type { Problem } from './problem.js';
-import type { Calibrated, ControlResult, NumberResult } from './result.js';
+import type { ControlResult, NumberResult } from './result.js';
 
 /** A control's numbers at one point: its unknowns, its targets, and the gradients of both. */
 export interface ControlState {
@@ -76,46 +73,4 @@ export function controlTable(
     gradientPerArea: computeElementwise('div', [targetGradient, mesh.area], mesh.cellCount),
   };
   return { ...cellColumns(mesh), value, ...gradients, ...perArea };
-}
-
-export function calibratedCase(problem: Problem, states: readonly ControlState[]): Calibrated {
-  const { source } = problem;
-  const changes: [Path, unknown][] = [...source.replaced];
-  const isFitted = (path: Path): boolean =>
-    states.some(({ control }) => `${path.join('.')}.`.startsWith(`${control.name}.`));
-  const files = [...source.files.values()]
-    .filter(({ path }) => !isFitted(path))
-    .map(({ path, found }): [Path, string] => [path, resolve(found)]);
-  let data = files.reduce(
-    (written: unknown, [path, file]) => withValue(written, path, file),
-    source.data,
-  );
-  const change = (path: Path, stored: unknown, inMemory = stored): void => {
-    changes.push([path, stored]);
-    data = withValue(data, path, inMemory);
-  };
-
-  for (const state of states) {
-    const { valuePath, name, zones, start, subject } = state.control;
-    const table = controlTable(state, problem);
-    if (table) {
-      const points = table.time && {
-        points: Array.from(table.time, (time, i) => [time, table.value[i]]),
-      };
-      change(valuePath, { file: controlFileName(name) }, points ?? table.value);
-    } else if (zones)
-      change(valuePath, { zones: zip(zones, [...state.values]), ...zoneDefault(state, problem) });
-    else change(valuePath, state.values[0]);
-    // A prior that was centred on the start must not follow the fit.
-    const { prior } = subject.settings;
-    const isUniform = start.every((value) => value === start[0]);
-    if (prior && prior.mean === undefined && isUniform)
-      change([...subject.path, 'prior', 'mean'], start[0]);
-  }
-  return { data: data as CaseData, changes, files, text: source.origin?.document.toString() };
-}
-
-function zoneDefault({ targets }: ControlState, { zones }: Problem): { default?: number } {
-  const outside = zones.ofCell.indexOf(-1);
-  return outside < 0 ? {} : { default: targets[outside] };
 }

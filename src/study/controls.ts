@@ -14,7 +14,7 @@ import {
 import type { Mesh } from '../mesh/mesh.js';
 import type { Kind } from '../models/declare.js';
 import type { Stencil } from '../tensor/ops.js';
-import { type Parameterised, type Subject, parameterise, rangeOf } from './parameterise.js';
+import { type Parameterised, type Subject, parameterise, extremesOf } from './parameterise.js';
 
 export interface CaseControl extends Parameterised {
   name: string;
@@ -60,7 +60,7 @@ function valueOf(stencil: Stencil, values: Float64Array): number {
 }
 
 export function numberControl(subject: Subject, base: Float64Array, kind: Kind): Built {
-  const [low, high] = rangeOf(base);
+  const [low, high] = extremesOf(base);
   if (low !== high) {
     throw subject.source.error(
       subject.path,
@@ -83,7 +83,7 @@ export function zonesControl(
   const { source, path } = subject;
   if (zones.names.length === 0) throw source.error([...path, 'as'], 'the case has no zones');
   ['the cells in no zone', ...zones.names.map((name) => `zone "${name}"`)].forEach((region, i) => {
-    const [low, high] = rangeOf(base.filter((_, cell) => zones.ofCell[cell] === i - 1));
+    const [low, high] = extremesOf(base.filter((_, cell) => zones.ofCell[cell] === i - 1));
     if (low < high)
       throw source.error(
         path,

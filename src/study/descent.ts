@@ -14,7 +14,7 @@ export interface Approach {
   smoothing?: Smoothing;
 }
 
-export type Descend = (
+type Descend = (
   options: Omit<MinimiseOptions, 'method' | 'alongside' | 'preconditioner'>,
 ) => Promise<Minimum>;
 

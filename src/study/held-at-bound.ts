@@ -11,7 +11,7 @@ import { concat } from '../tensor/ops.js';
 import type { Problem } from './problem.js';
 import type { Scalar } from './unknowns.js';
 
-export interface Optimum {
+interface LinearFit {
   x: Float64Array;
   residuals: Float64Array;
   weights: Float64Array;
@@ -27,7 +27,7 @@ const SHARE = 0.25;
 export async function ruledOut(
   { controls, trace: { objective, residuals: parts } }: Problem,
   { variable }: Scalar,
-  { x, residuals, weights, posterior, reach }: Optimum,
+  { x, residuals, weights, posterior, reach }: LinearFit,
 ): Promise<number | undefined> {
   const scaling = new Scaling(controls);
   const { lower, upper } = scaling.box;

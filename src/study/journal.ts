@@ -6,7 +6,8 @@
 import { withValue } from '../case/paths.js';
 import { ComputationError, InputError } from '../errors.js';
 import type { Recall } from '../inverse/jacobian.js';
-import { appendRecord, digest, keepRecords, readRecords, startRecords } from '../io/journal.js';
+import { digest } from '../io/digest.js';
+import { appendRecord, keepRecords, wholeRecords, startRecords } from '../io/journal.js';
 import { VERSION } from '../version.js';
 import type { ResumeOptions } from './options.js';
 import type { Problem } from './problem.js';
@@ -66,7 +67,7 @@ export async function openJournal(
 ): Promise<Journal | undefined> {
   if (!file) return undefined;
   const header = headerOf(problem, firstCost);
-  const records = resumes ? await readRecords(file) : [];
+  const records = resumes ? await wholeRecords(file) : [];
   if (records.length) {
     const reason = difference(JSON.parse(records[0].toString()) as Header, header, problem);
     if (reason)

@@ -23,7 +23,7 @@ export interface Subject {
   unit: string;
 }
 
-export function rangeOf(values: Iterable<number>): [number, number] {
+export function extremesOf(values: Iterable<number>): [number, number] {
   let [low, high] = [Infinity, -Infinity];
   for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
   return [low, high];
@@ -49,7 +49,7 @@ export function parameterise(
     }
   });
   const start = least.map((low, i) => (low === most[i] ? low : (baseAt(i) ?? (low + most[i]) / 2)));
-  const span = rangeOf([...least, ...most]);
+  const span = extremesOf([...least, ...most]);
   const { bounds, isLog } = limitsOf(subject, span);
   // Each unknown stops where the first of its targets reaches a bound.
   const limit = (bound: number, extremes: Float64Array): Float64Array =>

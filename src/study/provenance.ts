@@ -1,6 +1,6 @@
 import type { Case } from '../case/case.js';
+import { digest } from '../io/digest.js';
 import { isRegularFile, readBytes } from '../io/files.js';
-import { digest } from '../io/journal.js';
 
 /** The SHA-256 of the case file and of the files that it names. A pipe cannot be read again. */
 export async function hashInputs({ origin, files }: Case): Promise<Record<string, string>> {

@@ -57,7 +57,7 @@ export interface Finding {
   message: string;
 }
 
-export interface UncertaintyResult {
+interface UncertaintyResult {
   /** `jacobian` is the full Gauss-Newton Hessian; `low-rank` keeps its leading directions. */
   method: 'jacobian' | 'low-rank';
   /** Between numbers and zones. A zone is named as in `friction.n in upper`. */
@@ -68,7 +68,7 @@ export interface UncertaintyResult {
 }
 
 /** Of the cost, or of the chosen output, over the bounds of the numbers and zones. */
-export interface GlobalResult {
+interface GlobalResult {
   samples: number;
   runs: number;
   mean: number;
@@ -82,7 +82,7 @@ interface Mixing {
   effectiveDraws: number;
 }
 
-export interface SamplingResult extends Mixing {
+interface SamplingResult extends Mixing {
   chains: number;
   samples: number;
   acceptance: number;

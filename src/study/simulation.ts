@@ -8,7 +8,7 @@ import { withSectionFlows } from './section-flows.js';
 import { watchOf } from './watch.js';
 
 /** A conserved amount at both ends of the run, and the net gain through each way in. */
-export interface Balance {
+interface Balance {
   unit: string;
   ends: Tensor[];
   gains: State;

@@ -6,7 +6,7 @@ import { formatUgrid } from '../io/fields/ugrid.js';
 import { formatPvd, vtuFormatter } from '../io/fields/vtk.js';
 
 export type { SnapshotSeries };
-export type SnapshotFormat = 'vtu' | 'netcdf' | 'geotiff';
+type SnapshotFormat = 'vtu' | 'netcdf' | 'geotiff';
 
 type Geometry = Pick<Terrain, 'mesh' | 'projection'>;
 type Files = [name: string, content: string | Uint8Array][];

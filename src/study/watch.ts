@@ -5,7 +5,7 @@ import { type Tensor, broadcast, tensor } from '../tensor/tensor.js';
 import type { Gauge } from './gauge.js';
 import { type Setup, type Watch, pickState } from './marches.js';
 
-export interface Watched {
+interface Watched {
   result: State;
   snapshots: State[];
   answers: Tensor[];

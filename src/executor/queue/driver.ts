@@ -7,7 +7,7 @@ import { randomUUID } from 'node:crypto';
 import { Queue, QueueEvents } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { QueueError } from '../../errors.js';
-import { digest } from '../../io/journal.js';
+import { digest } from '../../io/digest.js';
 import { VERSION } from '../../version.js';
 import type { Address } from '../address.js';
 import type { Executor, Inputs, Job, Order, Parcel } from '../executor.js';

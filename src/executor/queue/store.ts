@@ -22,7 +22,7 @@ export type Ticket = z.output<typeof ticketSchema>;
 /** The reason for which a job fails if Redis no longer holds its parcels. */
 export const LOST_INPUT = 'Redis has lost an input of the job';
 
-export type Role = 'worker' | 'driver';
+type Role = 'worker' | 'driver';
 
 export const HEARTBEAT_MS = 1000;
 const PRESENCE_SECONDS = 5;

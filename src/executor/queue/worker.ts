@@ -9,7 +9,7 @@ import { JobThread, type ThreadSettings } from '../job-thread.js';
 import { causeOf, connect, within } from './connection.js';
 import { HEARTBEAT_MS, LOST_INPUT, PREFIX, QUEUE, Store, ticketSchema } from './store.js';
 
-export interface WorkerSettings extends ThreadSettings {
+interface WorkerSettings extends ThreadSettings {
   /** How many jobs run at once. */
   jobs: number;
   log(message: string): void;

@@ -31,7 +31,7 @@ const [PROJECTED, PIXEL_IS_AREA, FOOT_CODE] = [1, 1, 9002];
 const HEADER_BYTES = 8;
 const STRIP_PIXELS = 32_768;
 
-export interface Band {
+interface Band {
   name: string;
   unit?: string;
   time: number;

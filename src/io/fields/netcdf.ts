@@ -11,7 +11,7 @@ export interface Variable {
   values: Numbers[];
 }
 
-export interface Dataset {
+interface Dataset {
   dimensions: Record<string, number>;
   unlimited: string;
   attributes: Attributes;

@@ -1,5 +1,6 @@
 import type { InputError } from '../../errors.js';
-import { parseDecimal, quote } from '../words.js';
+import { quoted } from '../cells.js';
+import { parseDecimal } from '../words.js';
 import { type Place, errorAt } from './mesh-file.js';
 
 const [NEWLINE, SPACE] = [10, 32];
@@ -64,13 +65,13 @@ export class GmshStream {
     const word = this.word();
     if (word === wanted) return;
     throw this.error(
-      word ? `expected ${wanted}, but found ${quote(word)}` : `the file ends before ${wanted}`,
+      word ? `expected ${wanted}, but found ${quoted(word)}` : `the file ends before ${wanted}`,
     );
   }
 
   skipTo(marker: string): void {
     const end = this.bytes.indexOf(marker, this.at, 'latin1');
-    if (end < 0) throw this.error(`the file ends before ${quote(marker)}`);
+    if (end < 0) throw this.error(`the file ends before ${quoted(marker)}`);
     for (; this.at < end; this.at++) if (this.bytes[this.at] === NEWLINE) this.line++;
   }
 
@@ -79,7 +80,7 @@ export class GmshStream {
     const value = parseDecimal(word);
     if (!Number.isNaN(value)) return value;
     throw this.error(
-      word ? `expected a number, but found ${quote(word)}` : 'the file is cut short',
+      word ? `expected a number, but found ${quoted(word)}` : 'the file is cut short',
     );
   }
 

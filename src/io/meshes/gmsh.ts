@@ -1,4 +1,4 @@
-import { quote } from '../words.js';
+import { quoted } from '../cells.js';
 import { GmshStream } from './gmsh-stream.js';
 import { MOST_NODES, MeshBuilder, type MeshFile, type Place } from './mesh-file.js';
 
@@ -39,7 +39,7 @@ class GmshReader {
     for (let word = stream.word(); word; word = stream.word()) {
       if (!word.startsWith('$') || !(version || word === '$MeshFormat' || word === '$Comments'))
         throw stream.error(
-          `expected ${version ? 'a section' : '$MeshFormat'}, but found ${quote(word)}`,
+          `expected ${version ? 'a section' : '$MeshFormat'}, but found ${quoted(word)}`,
         );
       const end = `$End${word.slice(1)}`;
       stream.restOfLine();

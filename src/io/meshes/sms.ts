@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
-import { type Card, cardsOf, quote } from '../words.js';
+import { quoted } from '../cells.js';
+import { type Card, cardsOf } from '../words.js';
 import { MeshBuilder, type MeshFile } from './mesh-file.js';
 
 /** Elements of second order list corners and midside nodes in turn. */
@@ -61,7 +62,7 @@ export function parseSms(text: string, file: string): MeshFile {
     } else if (keyword === 'MAT' && words[2]?.startsWith('"')) {
       materialNames.set(words[1], card.text(2));
     } else if (/^(ND|NS|E\d[TQ])[^A-Z_]/.test(keyword)) {
-      throw card.error(`cannot read ${quote(words[0])}; words must be separated by blanks`);
+      throw card.error(`cannot read ${quoted(words[0])}; words must be separated by blanks`);
     }
   }
   if (!hasHeader) throw new InputError('a 2dm file starts with MESH2D', { file, line: 1 });

@@ -1,9 +1,10 @@
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../errors.js';
+import { quoted } from '../cells.js';
 import { filesBeside, twinOf } from '../beside.js';
 import { readText } from '../files.js';
 import { FOOT } from '../projection.js';
-import { type Card, cardsOf, quote } from '../words.js';
+import { type Card, cardsOf } from '../words.js';
 import { MeshBuilder, type MeshFile } from './mesh-file.js';
 
 interface Text {
@@ -34,7 +35,7 @@ async function namedFiles(model: Text): Promise<[string, string | undefined]> {
       const found = others.find((other) => other.toLowerCase() === path.toLowerCase());
       if (found) return others.includes(path) ? path : found;
     }
-    throw card.error(`cannot find ${quote(written)} beside this file`);
+    throw card.error(`cannot find ${quoted(written)} beside this file`);
   };
   const geometry = await find('GRID', '.srhgeom');
   if (!geometry) throw new InputError('no Grid line names the geometry', { file: model.file });
@@ -64,7 +65,7 @@ function listOf(entry: Card & { rest: Card[] }): number[] {
   ].flat();
 }
 
-export function parseSrh(geometry: Text, materials?: Text): MeshFile {
+function parseSrh(geometry: Text, materials?: Text): MeshFile {
   const builder = new MeshBuilder(geometry.file);
   const cellOf = new Map<number, number>();
   let metresPerUnit: number | undefined;
@@ -88,9 +89,9 @@ export function parseSrh(geometry: Text, materials?: Text): MeshFile {
       const unit = card.words.slice(1).join(' ').replaceAll('"', '');
       if (/f(oo|ee)?t|^(en|english)$/i.test(unit)) metresPerUnit = FOOT;
       else if (/^(m|si|met(er|re)s?)$/i.test(unit)) metresPerUnit = 1;
-      else throw card.error(`the unit must be METER or FOOT, not ${quote(unit)}`);
+      else throw card.error(`the unit must be METER or FOOT, not ${quoted(unit)}`);
     } else if (/^(ELEM|NODE|NODESTRING|GRIDUNIT)[^A-Z_]/.test(keyword)) {
-      throw card.error(`cannot read ${quote(card.words[0])}; words must be separated by blanks`);
+      throw card.error(`cannot read ${quoted(card.words[0])}; words must be separated by blanks`);
     }
   }
   if (materials) addMaterials(builder, materials, cellOf);

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
-import { cardsOf, parseDecimal, quote } from '../words.js';
+import { quoted } from '../cells.js';
+import { cardsOf, parseDecimal } from '../words.js';
 import { type Raster, USUAL_NO_DATA, type Window, isImplausible } from './raster.js';
 
 const KEYS =
@@ -23,7 +24,7 @@ export function parseEsriGrid(text: string, file: string): Raster {
     }
     const key = SPELLINGS.get(word) ?? word;
     if (!KEYS.includes(key))
-      throw card.error(`${quote(card.words[0])} is not one of ${KEYS.join(', ')}`);
+      throw card.error(`${quoted(card.words[0])} is not one of ${KEYS.join(', ')}`);
     if (header.has(key)) throw card.error(`${key} is given twice`);
     const value = key === 'nodata_value' && NOT_A_NUMBER.test(card.text(1)) ? NaN : card.number(1);
     if (/^(n[cr]|cell|d)/.test(key) && !((key[0] === 'n' ? card.integer(1) : value) > 0))
@@ -63,7 +64,7 @@ export function parseEsriGrid(text: string, file: string): Raster {
           const hint = /\d,\d/.test(word)
             ? '; write decimal points, and blanks between values'
             : '';
-          throw card.error(`expected a number, but found ${quote(word)}${hint}`);
+          throw card.error(`expected a number, but found ${quoted(word)}${hint}`);
         }
         const column = (count % columns) - window.column;
         const row = rows - 1 - Math.floor(count++ / columns) - window.row;

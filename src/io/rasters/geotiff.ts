@@ -12,7 +12,7 @@ const FULL_SIZE_MASK = 4;
 const METRES_IN: Record<number, number> = { 9001: 1, 9002: FOOT, 9003: FOOT, 9036: 1000 };
 
 /** The text of the files that may lie beside a TIFF. */
-export interface Sidecars {
+interface Sidecars {
   /** Its place, if it has no tags for that. */
   world?: string;
   /** GDAL's notes, which may hold the no-data value. */

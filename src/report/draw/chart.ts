@@ -29,7 +29,7 @@ export interface Series {
   isGuide?: boolean;
 }
 
-export interface Chart {
+interface Chart {
   title: string;
   width: number;
   height: number;

@@ -69,7 +69,7 @@ export function clipped({ x, y, width, height }: Box, content: Content): Markup 
   return element('svg', { x, y, width, height, viewBox }, content);
 }
 
-export function longestOf(ticks: Tick[]): number {
+function longestOf(ticks: Tick[]): number {
   return LETTER * Math.max(1, ...ticks.map(({ text }) => text.length));
 }
 
@@ -89,7 +89,7 @@ export function leftMargin(ticks: Tick[]): number {
   return Math.max(56, Math.ceil(longestOf(ticks)) + 28);
 }
 
-export type RangedAxis = Axis & { range: Range };
+type RangedAxis = Axis & { range: Range };
 
 export function axes(
   box: Box,

@@ -1,6 +1,7 @@
 import type { Summary } from '../../study/result.js';
-import { counted, digitsFor, formatNumber, formatTime } from '../format.js';
+import { counted, digitsFor, formatNumber } from '../format.js';
 import { type Content, element } from '../markup.js';
+import { outcomeOf } from '../outcome.js';
 import { type Section, note } from '../page.js';
 
 /** More would push the fitted values off the first screen. */
@@ -16,43 +17,6 @@ const ACTIONS: Record<string, string> = {
   twin: 'Twin experiment',
   assimilate: 'Assimilation',
 };
-
-function outcome(summary: Summary): [string, string?] {
-  const { command, status, optimiser, gradientCheck, sampling, twin, assimilation } = summary;
-  if (sampling) {
-    return [
-      `The chains have ${status === 'converged' ? 'mixed' : 'not mixed'}.`,
-      `R-hat is at most ${formatNumber(sampling.rHat)}, with at least ${counted(Math.round(sampling.effectiveDraws), 'effective draw')}.`,
-    ];
-  }
-  if (twin) return [`${twin.converged} of ${counted(twin.repeats, 'fit')} converged.`];
-  if (assimilation) {
-    const { cycles, until } = assimilation;
-    return [
-      `${cycles.filter(({ converged }) => converged).length} of ${counted(cycles.length, 'window')} converged.`,
-      `The forecast starts at ${formatTime(until)}.`,
-    ];
-  }
-  if (optimiser) {
-    const headline = status === 'converged' ? 'Converged' : 'Stopped before converging';
-    return [
-      `${headline} after ${counted(optimiser.iterations, 'iteration')}.`,
-      `Reason: ${optimiser.reason}.`,
-    ];
-  }
-  if (gradientCheck && status === 'failed') {
-    return [
-      'The gradient disagrees with finite differences.',
-      'The cost is rough here, as in an unstable or chaotic flow.',
-    ];
-  }
-  if (gradientCheck) return ['The case is valid.', 'Its gradient agrees with finite differences.'];
-  if (command === 'check')
-    return ['The case is valid.', 'A gradient test needs both controls and observations.'];
-  if (status === 'failed') return ['The computation failed.'];
-  if (status === 'stopped') return ['Stopped before the end.'];
-  return [command === 'sensitivity' ? 'The gradient was computed.' : 'The run is complete.'];
-}
 
 function costSentence({ cost, output = 'The cost' }: Summary): string | undefined {
   if (!cost) return undefined;
@@ -84,7 +48,7 @@ export function verdict(summary: Summary): Content {
   const cautions = cautionsOf(summary);
   const needsCare = status === 'stopped' || cautions.length > 0;
   const mood = status === 'failed' ? 'failure' : needsCare ? 'caution' : 'success';
-  const [headline, detail] = outcome(summary);
+  const [headline, detail] = outcomeOf(summary);
   const rest = cautions.length - MOST_CAUTIONS;
   const pointer = rest > 0 ? [`${rest} more under “${FURTHER}” below.`] : [];
   return [

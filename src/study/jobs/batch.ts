@@ -5,7 +5,7 @@ import type { Journal } from '../journal.js';
 import type { Problem } from '../problem.js';
 import { type JobKind, type Runner, outcomeIn } from './kind.js';
 
-export interface Batch<Shared, Item, Outcome, Hooks> {
+interface Batch<Shared, Item, Outcome, Hooks> {
   shared: Shared;
   count: number;
   item(index: number): Item;

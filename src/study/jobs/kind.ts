@@ -50,7 +50,7 @@ function decoded(bytes: Uint8Array): unknown {
 }
 
 /** A model that fails does so wherever it runs, so that is an answer and no reason to try again. */
-export type Answer<Outcome> = { outcome: Outcome } | { failure: string };
+type Answer<Outcome> = { outcome: Outcome } | { failure: string };
 
 export function answerOf<Outcome>(work: Promise<Outcome>): Promise<Answer<Outcome>> {
   return work.then(
