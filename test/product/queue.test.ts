@@ -11,14 +11,14 @@ import {
   startRedis,
   startThalweg,
   startWorker,
-} from '../scripts/local-queue.js';
-import { decode, encode } from '../src/executor/encoding.js';
-import { parcelOf } from '../src/executor/executor.js';
-import { PREFIX, QUEUE, Store } from '../src/executor/queue/store.js';
-import { QueueError, Study, calibrate } from '../src/index.js';
-import { folderWith } from './helpers.js';
+} from '../../scripts/local-queue.js';
+import { decode, encode } from '../../src/executor/encoding.js';
+import { parcelOf } from '../../src/executor/executor.js';
+import { PREFIX, QUEUE, Store } from '../../src/executor/queue/store.js';
+import { QueueError, Study, calibrate } from '../../src/index.js';
+import { folderWith } from '../helpers.js';
 import { comparable, fit, floods, steady } from './job-cases.js';
-import { options } from './uncertainty-cases.js';
+import { options } from '../uncertainty-cases.js';
 
 const canRun = hasRedis || Boolean(process.env.CI);
 const urlOf = (port, user = '') => `redis://${user}127.0.0.1:${port}`;

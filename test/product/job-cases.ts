@@ -1,5 +1,5 @@
 /* Studies with independent runs, for the tests of local threads and of the queue. */
-import { profile, reach } from './uncertainty-cases.js';
+import { profile, reach } from '../uncertainty-cases.js';
 
 const value = profile.data.x.map((x) => 1.12 - 0.00125 * x + 0.004 * Math.sin(x));
 

@@ -3,13 +3,15 @@ import { statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { decode, encode } from '../src/executor/encoding.js';
-import { JobThread } from '../src/executor/job-thread.js';
-import { Study, calibrate } from '../src/index.js';
-import { TimeLoop } from '../src/solver/time-loop.js';
-import { folderWith } from './helpers.js';
+import { decode, encode } from '../../src/executor/encoding.js';
+import { parcelOf } from '../../src/executor/executor.js';
+import { JobThread } from '../../src/executor/job-thread.js';
+import { Study, calibrate } from '../../src/index.js';
+import { TimeLoop } from '../../src/solver/time-loop.js';
+import { JOB_SCRIPT } from '../../src/study/jobs/jobs.js';
+import { folderWith } from '../helpers.js';
 import { comparable, fit, floods, steady } from './job-cases.js';
-import { options } from './uncertainty-cases.js';
+import { options } from '../uncertainty-cases.js';
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -38,6 +40,27 @@ test('data survive encoding, bit for bit', () => {
     { seed: 1 },
   );
   expect(() => encode({ friction: [{ law: () => 0 }] })).toThrow(/friction\.0\.law/);
+});
+
+test('a thread opens a study once, whatever came between', async () => {
+  const studies = [fit, steady].map((data) =>
+    parcelOf(encode({ case: data, options: {}, backend: 'wasm', files: [] })),
+  );
+  const fetched = [];
+  const thread = new JobThread({ script: JOB_SCRIPT, threads: 1 }, async (hashes) => {
+    fetched.push(...hashes);
+    return hashes.map((wanted) => studies.find(({ hash }) => hash === wanted).bytes);
+  });
+  const [shared, own] = [{ kind: 'sample', shared: null }, [[0.5, 0.5]]].map((data) =>
+    parcelOf(encode(data)),
+  );
+  const answers = [];
+  for (const i of [0, 1, 0])
+    answers.push(decode(await thread.ask({ study: studies[i].hash, order: { shared, own } })));
+  thread.stop();
+  expect(fetched).toEqual(studies.map(({ hash }) => hash));
+  expect(answers[0].outcome.costs[0]).toBeGreaterThan(0);
+  expect(answers[2]).toEqual(answers[0]);
 });
 
 test('samples give the same result with a helper thread', async () => {
