@@ -17,7 +17,7 @@ export async function freePort() {
 }
 
 /** A process that ends with this one. `until` waits for text that it has yet to write. */
-function start(file, args, options) {
+export function start(file, args, options) {
   const child = spawn(file, args, options);
   const kill = () => child.kill('SIGKILL');
   process.on('exit', kill);

@@ -1,27 +1,130 @@
+/* The product as a new user gets it. This needs npm's registry, and installs the last commit. */
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { freePort, hasRedis, start, startRedis } from '../../scripts/local-queue.js';
 import { ROOT, folderWith } from '../helpers.js';
 
-const npm = (cwd, ...args) => execFileSync('npm', args, { cwd, encoding: 'utf8' });
+const PROJECT = { 'package.json': '{ "private": true, "type": "module" }' };
 
-function packed() {
-  const folder = folderWith();
-  npm(ROOT, 'pack', '--pack-destination', folder);
-  return join(folder, readdirSync(folder)[0]);
+const shell = (line, cwd, env) =>
+  execFileSync('/bin/sh', ['-c', line], { cwd, env, encoding: 'utf8', stdio: 'pipe' }).trim();
+
+const PROGRAM = `
+import * as tf from '@tensorflow/tfjs-core';
+import { type CaseData, Study } from 'thalweg';
+import { simulation } from 'thalweg/tfjs';
+
+const basin: CaseData = {
+  mesh: { x: [0, 10], y: [0, 10], cells: [80, 80] },
+  friction: { law: 'manning', n: 0.03 },
+  initial: { level: 'x < 5 ? 1 : 0.5' },
+  time: { end: 0.5 },
+  observations: { gauge: { quantity: 'depth', at: [5.5, 5], time: 0.5, value: 0.6 } },
+  controls: { 'friction.n': {} },
+};
+// @ts-expect-error The declarations must be more than any.
+export const slip: CaseData = { ...basin, time: 'always' };
+
+const slopes: number[] = [];
+for (const threads of [1, 2]) {
+  const study = await Study.open(basin, { threads });
+  slopes.push((await study.gradient()).gradient['friction.n'][0]);
 }
+const simulate = await simulation(basin);
+const slopeAt = tf.grad((n) => simulate({ 'friction.n': n }).cost);
+console.log(JSON.stringify([...slopes, slopeAt(tf.scalar(0.03)).dataSync()[0]]));
+`;
 
-test.each([
-  ['npm pack', packed],
-  ['a git URL', () => `git+${pathToFileURL(ROOT)}`],
-])('installed from %s, the command calibrates the trench', (_, source) => {
-  const project = folderWith({ 'package.json': '{ "private": true }' });
-  npm(project, 'install', source());
-  npm(project, 'exec', '--', 'thalweg', 'init', 'trench', 'mine');
-  const result = JSON.parse(
-    npm(project, 'exec', '--', 'thalweg', 'calibrate', 'mine/case.yaml', '--json'),
-  );
-  expect(result.observations.survey.rmse).toBeLessThan(0.003);
+describe.each(['20.19', '22', '24'])(
+  'on Node %s, without a compiler or optional packages',
+  (node) => {
+    let home, env, clone, project;
+    const thalweg = (line, cwd = project) =>
+      JSON.parse(shell(`npx thalweg ${line} --json`, cwd, env));
+
+    beforeAll(() => {
+      home = mkdtempSync(join(tmpdir(), 'thalweg-'));
+      const [bin, tools] = ['bin', 'tools'].map((name) => join(home, name));
+      [clone, project] = ['clone', 'project'].map((name) => join(home, name));
+      for (const folder of [bin, tools, project]) mkdirSync(folder);
+      for (const folder of [tools, project])
+        writeFileSync(join(folder, 'package.json'), PROJECT['package.json']);
+      shell(`npm install node@${node}`, tools);
+      symlinkSync(join(tools, 'node_modules/node/bin/node'), join(bin, 'node'));
+      for (const name of ['npm', 'npx', 'sh'])
+        symlinkSync(shell(`command -v ${name}`), join(bin, name));
+      env = { ...process.env, PATH: bin, CC: undefined, THALWEG_CACHE: join(home, 'cache') };
+      expect(shell('node --version', home, env)).toContain(`v${node}.`);
+
+      execFileSync('git', ['clone', '--quiet', ROOT, clone]);
+      shell('npm ci --omit=optional', clone, env);
+      const packed = shell('npm pack --silent', clone, env).split('\n').at(-1);
+      shell(`npm install --omit=optional ../clone/${packed}`, project, env);
+      expect(existsSync(join(project, 'node_modules/koffi'))).toBe(false);
+      shell('npx thalweg init macdonald mine', project, env);
+    }, 3_600_000);
+    afterAll(() => rmSync(home, { recursive: true, force: true }), 600_000);
+
+    test('a fresh clone calibrates the trench', () => {
+      const { backend, observations } = thalweg('calibrate calibration/trench/case.yaml', clone);
+      expect(backend).toBe('wasm');
+      expect(observations.survey.rmse).toBeLessThan(0.003);
+    });
+
+    test('the package calibrates an example, and writes its report', () => {
+      expect(thalweg('calibrate mine/case.yaml').controls['friction.n'].value).toBeCloseTo(
+        0.033,
+        3,
+      );
+      expect(existsSync(join(project, 'out/mine/report.html'))).toBe(true);
+    });
+
+    test('the package says what a back end lacks', () => {
+      for (const [backend, lack] of [
+        ['native', /koffi|compiler/],
+        ['webgpu', /package/],
+        ['tensorflow', /tfjs-node-gpu/],
+      ]) {
+        const attempt = () =>
+          shell(`npx thalweg run mine/case.yaml --backend ${backend}`, project, env);
+        expect(attempt).toThrow(
+          expect.objectContaining({ status: 2, stderr: expect.stringMatching(lack) }),
+        );
+      }
+    });
+
+    test('a program passes the type check, and gets one gradient from threads and from tfjs', () => {
+      writeFileSync(join(project, 'program.ts'), PROGRAM);
+      const strict = '--strict --module nodenext --target es2023';
+      shell(`node ../clone/node_modules/typescript/bin/tsc ${strict} program.ts`, project, env);
+      const [alone, shared, fromTfjs] = JSON.parse(shell('node program.js', project, env));
+      expect(shared).toBe(alone);
+      expect(fromTfjs / alone).toBeCloseTo(1, 5);
+    });
+
+    test.runIf(hasRedis)("the package's worker does the jobs of its command", async () => {
+      const port = await freePort();
+      const queue = `redis://127.0.0.1:${port}`;
+      const server = await startRedis(port);
+      const command = join(project, 'node_modules/.bin/thalweg');
+      const worker = start(command, ['worker', '--queue', queue, '--threads', '1'], { env });
+      onTestFinished(() => Promise.all([worker.stop(), server.stop()]));
+      await worker.until(/ready for jobs/);
+      const study = 'sensitivity mine/case.yaml --global --samples 8 --set mesh.cells=20';
+      expect(thalweg(`${study} --queue ${queue}`).global).toEqual(thalweg(study).global);
+      await worker.until(/finished sample 8/, 0);
+    });
+  },
+);
+
+test('installed from a git URL, with all its options, the command calibrates an example', () => {
+  const project = folderWith(PROJECT);
+  execFileSync('npm', ['install', `git+${pathToFileURL(ROOT)}`], { cwd: project });
+  shell('npx thalweg init macdonald mine', project);
+  const { controls } = JSON.parse(shell('npx thalweg calibrate mine/case.yaml --json', project));
+  expect(controls['friction.n'].value).toBeCloseTo(0.033, 3);
 });
