@@ -54,6 +54,8 @@ interface Medium {
 export class GasLaw implements Law {
   readonly unknowns: string[];
   readonly vector: string[];
+  /** A draught is a small share of the speed of sound, and still carries its own air in. */
+  readonly slowWave = 1e-4;
 
   /** `typicalDensity` turns a velocity into a level of the size of a momentum. */
   constructor(

@@ -1,5 +1,4 @@
 /* A perfect gas over its background: its states, and what can be observed of it. */
-import type { Point } from '../../schemes/grid/law.js';
 import type { State } from '../../tensor/state.js';
 import { type Tensor, scalar } from '../../tensor/tensor.js';
 import { Vector } from '../../tensor/vector.js';
@@ -7,6 +6,7 @@ import type { Quantity } from '../model.js';
 import type { Atmosphere } from './background.js';
 import { type GasLaw, type Mixture, velocityOf } from './gas-law.js';
 import type { Settings } from './settings.js';
+import type { Supply } from './sides.js';
 
 export function perfectGas({ gamma }: Settings): Mixture {
   return { parts: [], expansion: () => gamma.sub(1), chemicalEnergy: () => scalar(0) };
@@ -41,13 +41,14 @@ export function initialAir(
   return { density, pressure, velocity: new Vector(u, v) };
 }
 
-/** The state beyond a side: what it imposes, and for the rest what reaches it from within. */
-export function outsideOf(settings: Settings, law: GasLaw, inside: Point, imposed: State): State {
-  const own = { density: inside.density, pressure: law.pressureOf(inside) };
-  const { x, y } = velocityOf(inside);
-  const { pressure = own.pressure, temperature = temperatureOf(settings, own) } = imposed;
-  const density = pressure.div(temperature.mul(settings.gasConstant));
-  return law.stateOf({ density }, new Vector(imposed.u ?? x, imposed.v ?? y), pressure);
+/** `resting` is the background's pressure at the side. */
+export function supplyOf({ gasConstant }: Settings, imposed: State, resting: Tensor): Supply {
+  const { pressureAnomaly, temperature } = imposed;
+  return {
+    pressure: imposed.pressure ?? pressureAnomaly?.add(resting),
+    massesAt:
+      temperature && ((pressure) => ({ density: pressure.div(temperature.mul(gasConstant)) })),
+  };
 }
 
 /** Those of the background are the fixed fields `restingDensity` and `restingPressure`. */

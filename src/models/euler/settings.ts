@@ -13,6 +13,7 @@ export function positive(description: string, unit: string): Declaration {
 export const PRESSURE = positive('Pressure', 'Pa');
 export const TEMPERATURE = positive('Temperature', 'K');
 export const VELOCITY = { description: 'Velocity', unit: 'm/s' };
+const ANOMALY = { description: "Pressure less the background's", unit: 'Pa' };
 
 const schemes = z.discriminatedUnion('name', [
   ...differenceSchemes('yc', stepperSchema),
@@ -44,7 +45,7 @@ const atMostOne = (...values: unknown[]): boolean => values.filter(Boolean).leng
 
 const initial = section({
   pressure: field(PRESSURE).optional(),
-  pressureAnomaly: field({ description: "Pressure less the background's", unit: 'Pa' }).optional(),
+  pressureAnomaly: field(ANOMALY).optional(),
   density: field(positive('Density', 'kg/m3')).optional(),
   temperature: field(TEMPERATURE).optional(),
   potentialTemperatureAnomaly: field({
@@ -84,6 +85,7 @@ export const eulerShape = {
   initial: initial.prefault({}),
   boundaries: boundariesSchema({
     pressure: PRESSURE,
+    pressureAnomaly: ANOMALY,
     temperature: TEMPERATURE,
     u: VELOCITY,
     v: VELOCITY,

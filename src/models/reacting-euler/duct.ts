@@ -2,38 +2,39 @@
 import { type Point, scaled } from '../../schemes/grid/law.js';
 import type { State } from '../../tensor/state.js';
 import type { Tensor } from '../../tensor/tensor.js';
-import { Vector } from '../../tensor/vector.js';
 import { type GasLaw, velocityOf } from '../euler/gas-law.js';
+import type { Supply } from '../euler/sides.js';
 import type { Quantity } from '../model.js';
 import { type Conditions, massesAt } from './air.js';
 import { equilibriumDissociation, temperatureOf } from './reaction.js';
 import type { Settings } from './settings.js';
 
-export function filledWith(
+/** The density and its parts. The air is in equilibrium unless its dissociation is given. */
+export function massesIn(
   { chemistry }: Settings,
-  law: GasLaw,
   area: Tensor,
-  gas: Conditions & { velocity: Tensor; dissociation?: Tensor },
+  gas: Conditions & { dissociation?: Tensor },
 ): State {
   const split = gas.dissociation ?? (chemistry ? equilibriumDissociation(chemistry, gas) : 0);
-  const masses = scaled(massesAt(gas, split), area);
-  return law.stateOf(masses, new Vector(gas.velocity, 0), gas.pressure.mul(area));
+  return scaled(massesAt(gas, split), area);
 }
 
-/**
- * The state beyond a side. With a temperature it is fresh air, of the initial oxygen fraction unless
- * another is imposed. Without one it is the gas that reaches the side, at another pressure or speed.
- */
-export function outsideOf(settings: Settings, law: GasLaw, inside: Point, imposed: State): State {
+/** Air that enters at a given temperature has the initial oxygen fraction, unless that is given too. */
+export function supplyOf(settings: Settings, imposed: State, inside: Point): Supply {
   const { area, oxygenFraction } = inside;
-  const own = law.pressureOf(inside).div(area);
-  const { pressure = own, u: velocity = velocityOf(inside).x, temperature } = imposed;
-  if (temperature) {
-    const gas = { oxygenFraction, ...imposed, pressure, temperature, velocity };
-    return filledWith(settings, law, area, gas);
-  }
-  const masses = scaled(law.massesOf(inside), pressure.div(own));
-  return law.stateOf(masses, new Vector(velocity, 0), pressure.mul(area));
+  const { temperature } = imposed;
+  return {
+    pressure: imposed.pressure?.mul(area),
+    massesAt:
+      temperature &&
+      ((force) =>
+        massesIn(settings, area, {
+          oxygenFraction,
+          ...imposed,
+          temperature,
+          pressure: force.div(area),
+        })),
+  };
 }
 
 export function quantitiesOf(law: GasLaw): Record<string, Quantity> {

@@ -1,13 +1,17 @@
 /* Dissociating air in a duct of varying area (Wang, Shu, Yee and Sjögreen 2009, eq. 61). */
+import type { Point } from '../../schemes/grid/law.js';
+import type { State } from '../../tensor/state.js';
 import { tensor } from '../../tensor/tensor.js';
-import { endsOf } from '../balance-law/boundaries.js';
-import { axesOf, gridProblem, gridSystem } from '../balance-law/system.js';
+import { Vector } from '../../tensor/vector.js';
+import { axesOf, gridProblem } from '../balance-law/system.js';
 import { GasLaw } from '../euler/gas-law.js';
 import type { GasProblem } from '../euler/gas-schemes.js';
 import { gainName, ledgerOf } from '../euler/ledgers.js';
+import { gasEnds, startingLevels } from '../euler/sides.js';
+import { gasSystem } from '../euler/system.js';
 import type { Model, ModelContext, System } from '../model.js';
-import { air, massesAt } from './air.js';
-import { filledWith, outsideOf, quantitiesOf } from './duct.js';
+import { air } from './air.js';
+import { massesIn, quantitiesOf, supplyOf } from './duct.js';
 import { Reaction } from './reaction.js';
 import { reactingScheme } from './scheme.js';
 import { type Settings, reactingShape } from './settings.js';
@@ -33,18 +37,24 @@ function build(settings: Settings, context: ModelContext): System {
   check(settings, context);
   const { area, chemistry } = settings;
   const axes = axesOf(context, 'the model reacting-euler');
-  const [widest, heaviest] = [area, massesAt(settings.initial, 0).density.mul(area)].map((field) =>
+  const { velocity, pressure, oxygenFraction } = settings.initial;
+  const masses = massesIn(settings, area, settings.initial);
+  const [widest, heaviest] = [area, masses.density].map((field) =>
     tensor(context.atStart(field.max())),
   );
   const bed = area.div(widest);
   const law: GasLaw = new GasLaw(1, air(chemistry?.formationEnthalpy ?? 0), heaviest, (at) => ({
     mx: law.pressureOf(at).mul(at.bed.reciprocal()),
   }));
-  const initial = filledWith(settings, law, area, settings.initial);
-  const coefficients = { bed, profile: bed, area, oxygenFraction: settings.initial.oxygenFraction };
-  const ends = endsOf(law, axes, settings.boundaries, context, (inside, imposed) =>
-    outsideOf(settings, law, inside, imposed),
-  );
+  const initial = law.stateOf(masses, new Vector(velocity, 0), pressure.mul(area));
+  const duct = { bed, profile: bed, area, oxygenFraction };
+  const coefficients = { ...duct, ...startingLevels(law, { ...duct, ...initial }) };
+  const surroundings = {
+    boundaries: settings.boundaries,
+    supplyOf: (imposed: State, inside: Point) => supplyOf(settings, imposed, inside),
+    uneven: context.atStart(bed).some((share) => share < 1) ? axes : [],
+  };
+  const ends = gasEnds(law, axes, surroundings, context);
   const setup = { law, axes, ends, coefficients, holding: 'points' as const, gainName };
   const sizes = { ...initial, atoms: initial.atoms.maximum(initial.oxygen.mul(TRACE)) };
   const problem = gridProblem(setup, sizes, context) as GasProblem;
@@ -55,7 +65,7 @@ function build(settings: Settings, context: ModelContext): System {
   );
   const quantities = quantitiesOf(law);
   return {
-    ...gridSystem(problem, scheme, initial, context),
+    ...gasSystem(problem, scheme, initial, context),
     fixed: { area },
     quantities,
     columns: Object.keys(quantities),

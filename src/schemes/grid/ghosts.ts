@@ -131,7 +131,7 @@ export class Border {
 
   /** How much of a wave goes out (1) or in (-1). */
   private share(speed: Tensor, way: number): Tensor {
-    const slow = SLOW_WAVE * this.setup.scales.speed;
+    const slow = (this.setup.law.slowWave ?? SLOW_WAVE) * this.setup.scales.speed;
     return speed.mul(tensor((way * this.outward) / slow)).clipByValue(0, 1);
   }
 

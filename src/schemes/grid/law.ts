@@ -30,6 +30,8 @@ export interface Law {
   fastest(at: Point, normal: Vector): Tensor;
   /** From the slowest to the fastest. Without them, a scheme treats each unknown by itself. */
   waves?(left: Point, right: Point, normal: Vector): Wave[];
+  /** The share of the fastest speed below which a wave only partly counts as crossing a side. */
+  slowWave?: number;
   /** The unknown that is level at rest once the bed is added to it, as a depth is. */
   onBed?: string;
   /**
