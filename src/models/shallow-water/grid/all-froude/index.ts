@@ -1,16 +1,17 @@
 /* Semi-implicit WENO (Huang, Xing and Xiong 2022): gravity waves do not limit its step. */
 import type { Axis } from '../../../../mesh/axis.js';
 import { type Point, eachUnknown } from '../../../../schemes/grid/law.js';
-import type { Balance, GridProblem } from '../../../../schemes/grid/problem.js';
+import type { Balance } from '../../../../schemes/grid/problem.js';
 import { type Tableau, movedBy } from '../../../../schemes/grid/runge-kutta.js';
 import { type GridScheme, type WenoChoice, wenoOf } from '../../../../schemes/grid/scheme.js';
 import { addN } from '../../../../tensor/ops.js';
 import { type State, zip } from '../../../../tensor/state.js';
 import { type Tensor, tensor } from '../../../../tensor/tensor.js';
 import type { Settings } from '../../settings.js';
-import { type WaterLaw, velocityOf } from '../law.js';
+import type { WaterLaw, WaterProblem } from '../law.js';
 import { Helmholtz } from './helmholtz.js';
 import { Sides, kindsOf } from './sides.js';
+import { signalSpeed } from './signal-speed.js';
 import { Terms } from './terms.js';
 
 /** The third-order pair of eq. 4.1, below the diagonal. The implicit one has GAMMA on it. */
@@ -25,7 +26,7 @@ const IMPLICIT: Tableau = [[], [0], [0, 0.282066739246], [0, 1.208496649176, -0.
 const SHARES = [GAMMA, GAMMA, 0.717933260754, 1];
 
 export function allFroude(
-  problem: GridProblem & { law: WaterLaw },
+  problem: WaterProblem,
   options: WenoChoice & { froude: number },
   boundaries: Settings['boundaries'],
 ): GridScheme {
@@ -36,19 +37,18 @@ export function allFroude(
     (axis) => new Sides(axis, kindsOf(axis, boundaries, problem), problem),
   );
   const helmholtz = new Helmholtz(directions);
-  const froude = tensor(options.froude);
   const wenos = {
     level: wenoOf(options, options.froude * typical.value),
     mass: wenoOf(options, options.froude * typical.flux),
     momentum: wenoOf(options, options.froude * typical.flux * setup.scales.speed),
   };
-  const signalSpeed = (cells: Point, { normal }: Axis): Tensor =>
-    velocityOf(cells).dot(normal).abs().add(cells.depth.mul(gravity).sqrt().mul(froude));
+  const speedAlong = (sides: Sides, cells: Point): Tensor =>
+    signalSpeed(sides, cells, gravity, tensor(options.froude));
 
   /** The rates of a stage that moves on from `known` over `tau`, with the rest from `explicit`. */
   function stage(explicit: Point, known: Point, tau: Tensor, datum: Tensor): State {
     const terms = directions.map(
-      (sides) => new Terms(sides, explicit, signalSpeed(explicit, sides.axis), wenos),
+      (sides) => new Terms(sides, explicit, speedAlong(sides, explicit), wenos),
     );
     const atEnd = { ...explicit, time: known.time };
     const levels = directions.map((sides) => sides.levels(atEnd, datum));
@@ -71,7 +71,7 @@ export function allFroude(
         .mul(kept),
     );
     const fluxes = terms.map((along, i) =>
-      along.massFlux(known[vector[i]].add(predicted[i].mul(tau)), levelOf(explicit), discharges[i]),
+      along.massFlux(known[vector[i]].add(predicted[i].mul(tau)), datum, discharges[i]),
     );
     const { level, moved } = helmholtz.solve(
       explicit.depth.mul(kept).mul(tau.square().mul(gravity)),
@@ -92,7 +92,7 @@ export function allFroude(
     gaugeWidth: 6,
     rate: (cells) =>
       addN([
-        ...axes.map((axis) => signalSpeed(cells, axis).mul(tensor(1 / axis.spacing))),
+        ...directions.map((sides) => speedAlong(sides, cells).mul(tensor(1 / sides.axis.spacing))),
         law.damping(cells),
       ]),
     advance(state, steps, clock) {

@@ -21,11 +21,12 @@ export class Terms {
   }
 
   /** At the faces (eq. 3.33). The viscosity acts on the level, so still water stays still. */
-  massFlux(discharge: Tensor, level: Tensor, imposed: OnSides): Tensor {
-    const { sides } = this;
+  massFlux(discharge: Tensor, datum: Tensor, imposed: OnSides): Tensor {
+    const { sides, cells } = this;
+    const level = cells.depth.add(cells.bed.sub(datum));
     const flux = sides.extended(discharge, HALO, 'odd');
-    const split = this.split(flux, sides.extended(level, HALO, 'even'), this.wenos.mass);
-    return sides.closed(split, imposed);
+    const spread = sides.extended(level, HALO, 'even', sides.levels(cells, datum));
+    return sides.closed(this.split(flux, spread, this.wenos.mass), imposed);
   }
 
   /** The rate of change of each component of the discharge by its own transport (eq. 3.35). */

@@ -7,8 +7,15 @@ import { type State, mapValues } from '../../../../tensor/state.js';
 import { type Tensor, broadcast, scalar, tensor } from '../../../../tensor/tensor.js';
 import { Vector } from '../../../../tensor/vector.js';
 import { DRY_FACE, hllcFlux } from '../../riemann/hllc.js';
-import { type Constants, type Water, dischargeOf, nonNegative, waterOf } from '../../water.js';
-import type { WaterProblem } from '../law.js';
+import {
+  type Constants,
+  type Water,
+  dischargeOf,
+  nonNegative,
+  safeDepth,
+  waterOf,
+} from '../../water.js';
+import { type WaterProblem, velocityOf } from '../law.js';
 import type { Profile } from './profiles.js';
 
 export interface Stage {
@@ -26,6 +33,12 @@ export type Crossing = Record<'mass' | 'left' | 'right' | 'tangential', Tensor>;
 /** The water at one node of a face, with its speeds along and across the axis. */
 type Trace = Record<'depth' | 'bed' | 'along' | 'across', Tensor>;
 
+/**
+ * The share of its momentum flux that water loses to a step which holds it back. With none, a
+ * puddle on a slope would speed up for ever; with all, a moving shore would lag.
+ */
+const IMPACT = 0.1;
+
 function waterAt({ depth, along, across }: State): Water {
   return { depth, velocity: new Vector(along, across) };
 }
@@ -33,28 +46,40 @@ function waterAt({ depth, along, across }: State): Water {
 /** With hydrostatic reconstruction (Yang, Yang and Xing 2021, eqs. 3.6 and 3.7). */
 function between(left: State, right: State, constants: Constants): Crossing {
   const step = right.bed.sub(left.bed);
-  const lowered = (side: State, rise: Tensor): Water =>
-    waterAt({ ...side, depth: nonNegative(side.depth.sub(nonNegative(rise))) });
-  const flux = hllcFlux(lowered(left, step), lowered(right, step.neg()), constants);
-  const { mass, normalLeft, normalRight, tangential } = flux;
-  return { mass, left: normalLeft, right: normalRight, tangential };
+  const [behind, ahead] = [left, right].map((side, k) => {
+    const depth = nonNegative(side.depth.sub(nonNegative(k ? step.neg() : step)));
+    const held = side.depth.sub(depth).mul(nonNegative(k ? side.along.neg() : side.along));
+    const impact = held.square().mul(IMPACT).div(safeDepth(side.depth, constants));
+    return { water: waterAt({ ...side, depth }), impact };
+  });
+  const { mass, tangential, ...flux } = hllcFlux(behind.water, ahead.water, constants);
+  return {
+    mass,
+    left: flux.normalLeft.add(behind.impact),
+    right: flux.normalRight.add(ahead.impact),
+    tangential,
+  };
 }
 
 /** An open side shows the mean of its cell, since a copy of the trace would let the flow drift. */
-function beyondOpenSide(border: Border, inside: State, last: Point, constants: Constants): State {
+function beyondOpenSide(border: Border, inside: State, last: Point, mean: Tensor): State {
   const { axis, end, outward } = border;
   const trend = end.kind === 'open' ? end.trend?.(last).depth : undefined;
   const fall = tensor((outward * axis.spacing) / 2).mul(trend ?? 0);
   const depth = last.bed
     .sub(inside.bed)
-    .add(last.depth)
+    .add(mean)
     .add(fall)
-    .clipByValue(last.depth.minimum(inside.depth), last.depth.maximum(inside.depth));
-  const { x: along, y: across } = waterOf(last, constants).velocity.inFrameOf(axis.normal);
-  return { ...inside, depth, along, across };
+    .clipByValue(mean.minimum(inside.depth), mean.maximum(inside.depth));
+  // At the cell's speed, a side that is deeper would pass more than the cell, and feed itself.
+  const along = dischargeOf(last)
+    .dot(axis.normal)
+    .div(depth.maximum(last.depth.mul(0.5)));
+  return { ...inside, depth, along, across: velocityOf(last).inFrameOf(axis.normal).y };
 }
 
-function through(border: Border, inside: State, { problem, constants, cells }: Stage): Crossing {
+function through(border: Border, inside: State, stage: Stage): Crossing {
+  const { problem, constants, cells, profile } = stage;
   const { axis, end, side } = border;
   const last = border.cell(mapValues(cells, (field) => axis.fromCells(field)));
   const against = (outside: State): Crossing =>
@@ -63,7 +88,10 @@ function through(border: Border, inside: State, { problem, constants, cells }: S
     const mirror = { ...inside, along: inside.along.neg() };
     return { ...against(mirror), mass: scalar(0), tangential: scalar(0) };
   }
-  if (end.kind !== 'imposed') return against(beyondOpenSide(border, inside, last, constants));
+  if (end.kind !== 'imposed') {
+    const [mean] = axis.inward(axis.fromCells(profile.depth[0]), side, 1);
+    return against(beyondOpenSide(border, inside, last, mean));
+  }
 
   const depth = inside.depth.maximum(DRY_FACE / 4);
   const discharge = waterAt(inside).velocity.outOfFrameOf(axis.normal).mul(depth);

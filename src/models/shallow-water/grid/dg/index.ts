@@ -19,7 +19,7 @@ import {
   safeDepth,
   waterOf,
 } from '../../water.js';
-import { THIN_DEPTH, type WaterLaw, type WaterProblem } from '../law.js';
+import { THIN_DEPTH, type WaterLaw, type WaterProblem, velocityOf } from '../law.js';
 import type { Stage } from './faces.js';
 import { Profiles } from './profiles.js';
 import { friction, transport } from './rates.js';
@@ -31,6 +31,9 @@ export interface GalerkinOptions {
 
 /** Degree 1 is bounded by stability, and degree 2 by positivity (their eq. 3.14). */
 const COURANT = { 1: 0.3, 2: 0.13 };
+
+/** The speed of a kinematic wave over that of the water, by Manning's law. Others are slower. */
+const KINEMATIC = 5 / 3;
 
 /** The waves of the cells, and those that an inlet sends onto a bed that may be dry. */
 function crossingRate(problem: WaterProblem, cells: Point, constants: Constants): Tensor {
@@ -79,8 +82,8 @@ export function galerkin(problem: WaterProblem, { degree, limiter }: GalerkinOpt
   const advance: GridScheme['advance'] = (start, dt, clock) => {
     const longest = dt.mul(longestEulerStep(stages));
     const undamped = (given: State, time: Tensor): { stage: Stage; state: State; rates: State } => {
-      const profile = profiles.limited(given);
       const cells = divisible(problem.pointOf(given, time));
+      const profile = profiles.limited(given, cells);
       const stage = { problem, basis, constants, profile, cells };
       const { rates, gains } = transport(stage, longest);
       return {
@@ -95,13 +98,22 @@ export function galerkin(problem: WaterProblem, { degree, limiter }: GalerkinOpt
       profiles.namesOf(unknown).map((name) => [name, bound] as const),
     );
     const fastest = longest.reciprocal().add(bounds.qx ?? 0);
+    // Stiff friction holds the discharge to the depth. Damped by itself, it would lag a stage behind,
+    // and flood waves would grow. So the stepper damps what a kinematic wave does not explain.
+    const kinematic = velocityOf(first.stage.cells).mul(bounds.qx ? KINEMATIC : 0);
+    const [hidden, restored] = [-1, 1].map(
+      (sign) => (state: State) => profiles.withCarried(state, kinematic.mul(sign)),
+    );
     const evaluate = (given: State, share: number): { state: State; rates: State } => {
       const { stage, state, rates } = share
-        ? undamped(profiles.calmed(given), clock(share))
+        ? undamped(profiles.calmed(restored(given)), clock(share))
         : first;
-      return { state, rates: sumOf(rates, profiles.stateOf(friction(stage, fastest))) };
+      const all = sumOf(rates, profiles.stateOf(friction(stage, fastest)));
+      return { state: hidden(state), rates: hidden(all) };
     };
-    const end = exponentialRungeKutta(stages, evaluate, start, dt, Object.fromEntries(damping));
+    const end = restored(
+      exponentialRungeKutta(stages, evaluate, hidden(start), dt, Object.fromEntries(damping)),
+    );
     // A cell that is drained to the last drop may be left a rounding error short.
     return profiles.calmed({ ...end, depth: nonNegative(end.depth) });
   };
