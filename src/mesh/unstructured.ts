@@ -4,6 +4,7 @@ import { IndexTable } from '../tensor/index-table.js';
 import { type Stencil, gather } from '../tensor/ops.js';
 import { type Tensor, tensor } from '../tensor/tensor.js';
 import { Vector } from '../tensor/vector.js';
+import { bandedOrder } from './banded-order.js';
 import { type Side, balanceSides, findSides } from './connectivity.js';
 import type { BoundaryFace, FaceSet, Mesh, Outline } from './mesh.js';
 
@@ -27,12 +28,12 @@ export function createUnstructured(options: UnstructuredOptions): Mesh {
     boxes.add(Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys));
   }
   boxes.finish();
-  const mesh = assemble({ ...options, cells }, boxes);
-  const order = curveOrder(mesh);
+  const { mesh, neighbours } = assemble({ ...options, cells }, boxes);
+  const order = bandedOrder(neighbours);
   const renumbered = assemble(
     { ...options, cells: Array.from(order, (cell) => cells[cell]) },
     boxes,
-  );
+  ).mesh;
   return { ...mesh, renumbered: { mesh: { ...renumbered, locate: () => undefined }, order } };
 }
 
@@ -65,7 +66,10 @@ function measure(
   };
 }
 
-function assemble(options: UnstructuredOptions, boxes: Flatbush): Mesh {
+function assemble(
+  options: UnstructuredOptions,
+  boxes: Flatbush,
+): { mesh: Mesh; neighbours: number[][] } {
   const outline = { x: options.x, y: options.y, cells: options.cells };
   const shapes = outline.cells.map((corners) => measure(outline, corners));
   const [x, y, area] = (['x', 'y', 'area'] as const).map((key) =>
@@ -94,7 +98,7 @@ function assemble(options: UnstructuredOptions, boxes: Flatbush): Mesh {
       );
       return { ...face, cell, inner: opposite, name: options.nameOf?.(side.from, side.to) };
     });
-  return {
+  const mesh: Mesh = {
     dimension: 2,
     cellCount: x.length,
     x,
@@ -107,6 +111,7 @@ function assemble(options: UnstructuredOptions, boxes: Flatbush): Mesh {
     boundaryNames: [...new Set(boundaryFaces.flatMap(({ name }) => name ?? []))].sort(),
     ...lookUps(outline, boxes, { x, y }, neighbours),
   };
+  return { mesh, neighbours };
 }
 
 /** Apart from `assemble`, since a closure made there would keep all its scaffolding alive. */
@@ -219,19 +224,4 @@ function planeStencil(
   ];
   const others = directions.map(([dx, dy], i) => [neighbours[i], a * dx + b * dy] as const);
   return [[cell, others.reduce((rest, [, weight]) => rest - weight, 1)], ...others];
-}
-
-/** The cells along a Z-shaped curve, on which neighbours in space are mostly near in memory. */
-function curveOrder({ x, y, extent }: Mesh): Int32Array {
-  const size = Math.max(extent.x[1] - extent.x[0], extent.y[1] - extent.y[0]);
-  const keys = x.map((_, cell) => {
-    const [column, row] = [x[cell] - extent.x[0], y[cell] - extent.y[0]].map(
-      (offset) => (offset / size) * 2 ** 24,
-    );
-    let key = 0;
-    for (let bit = 23; bit >= 0; bit--)
-      key = 4 * key + 2 * ((row >> bit) & 1) + ((column >> bit) & 1);
-    return key;
-  });
-  return new Int32Array(x.length).map((_, cell) => cell).sort((a, b) => keys[a] - keys[b]);
 }
