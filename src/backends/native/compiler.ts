@@ -15,7 +15,8 @@ export interface Compiler {
 const FLAGS = [
   // Kernels arrive vectorised and simplified, so higher levels only take longer.
   '-O1',
-  process.arch === 'x64' ? '-march=native' : '-mcpu=native',
+  // Tuned for AMD's processors, GCC parks addresses in vector registers, which slows the loops.
+  ...(process.arch === 'x64' ? ['-march=native', '-mtune=generic'] : ['-mcpu=native']),
   // A value must come out the same in every kernel that recomputes it.
   '-ffp-contract=off',
   '-fno-math-errno',

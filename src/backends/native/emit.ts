@@ -11,6 +11,7 @@ import type { Build, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
 import { nestOf } from '../cpu/nest.js';
 import type { Line, Primitive } from '../cpu/primitives.js';
+import { PREFETCH_DISTANCE, type Stream, streamsOf } from './prefetch.js';
 import { PRELUDE, driver } from './prelude.js';
 import { TAPE } from './tape.js';
 
@@ -44,7 +45,7 @@ export function emitLibrary(
     }: Emitted = kernel.kind === 'tape'
       ? { text: TAPE, operands: [kernel.work, codeAt(kernel.code)] }
       : kernel.kind === 'loop'
-        ? emitLoop(kernel)
+        ? emitLoop(kernel, plan.scratchFrame)
         : emitSpread(kernel);
     deskLength = Math.max(deskLength, slots * STRIP);
     return { entry: entryOf(text), operands: store(Int32Array.from(operands.flatMap(encode))) };
@@ -109,7 +110,7 @@ function emitOp(op: Primitive, args: string[], lines: Line[]): string {
   }
 }
 
-function emitLoop(kernel: TileLoop): Emitted {
+function emitLoop(kernel: TileLoop, scratchFrame: number): Emitted {
   const { size } = kernel;
   const { phases, shortcut, slots } = nestOf(kernel);
   // The arrays that are stored come first, for `trim`.
@@ -137,6 +138,12 @@ function emitLoop(kernel: TileLoop): Emitted {
   const totals = new Map<Place, string>();
   const onDesk = ({ slot, isMask }: { slot: number; isMask: boolean }): string =>
     `*(${isMask ? 'Mask' : 'Vector'} *)(desk + i + ${slot * STRIP})`;
+
+  const prefetch = ({ place, table }: Stream): string => {
+    const start = place ? array(place) : tableOf(table!);
+    const index = place && table ? `${tableOf(table)}[i]` : 'i';
+    return `__builtin_prefetch(${start} + ${index} + ${PREFETCH_DISTANCE});`;
+  };
 
   const emitBody = (body: Line[]): string[] => {
     const [lines, values]: string[][] = [[], []];
@@ -197,6 +204,7 @@ function emitLoop(kernel: TileLoop): Emitted {
         }
       }
     };
+    lines.push(...streamsOf(body, size, scratchFrame).map(prefetch));
     for (const line of body) values.push(emit(line));
     return lines;
   };
