@@ -1,9 +1,11 @@
 /* What the linear systems on a line share: their keys, their ends, and the system that the solver runs. */
 import { z } from 'zod';
 import { Edge } from '../mesh/edge.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { type LinearSystem, linearRate, linearTendency } from '../schemes/linear-system.js';
 import { type State, mapValues, zip } from '../tensor/state.js';
 import { type Tensor, broadcast, scalar } from '../tensor/tensor.js';
+import { refuseUnknownBoundaries } from './boundary-names.js';
 import { type Bound, type Declaration, type Series, field, series } from './declare.js';
 import type { ModelContext, System } from './model.js';
 import { schemeChoice } from './scheme-choice.js';
@@ -39,12 +41,7 @@ interface End {
   given?: Series;
 }
 
-function endsOf(names: string[], { boundaries }: Settings, { mesh, error }: ModelContext): End[] {
-  const stray = Object.keys(boundaries).find((name) => !mesh.boundaryNames.includes(name));
-  if (stray !== undefined) {
-    const reason = `the mesh has no boundary "${stray}"; it has ${mesh.boundaryNames.join(', ')}`;
-    throw error(['boundaries', stray], reason);
-  }
+function endsOf(names: string[], { boundaries }: Settings, mesh: Mesh): End[] {
   return mesh.boundaryFaces.flatMap((face): End[] => {
     const condition = boundaries[face.name ?? ''] ?? 'wall';
     const edge = new Edge(mesh, [face]);
@@ -69,7 +66,8 @@ export function linearModel(
       'this model needs a line without a width, such as { x: [0, 1], cells: 100 }',
     );
   const names = Object.keys(unknowns);
-  const ends = endsOf(names, settings, context);
+  refuseUnknownBoundaries(settings.boundaries, context);
+  const ends = endsOf(names, settings, mesh);
   const rate = linearRate(mesh, system);
   const declared = { ...unknowns, ...mapValues(media, ([, declaration]) => declaration) };
   return {

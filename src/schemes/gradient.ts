@@ -3,6 +3,7 @@ import { IndexTable } from '../tensor/index-table.js';
 import { type Stencil, gather, where } from '../tensor/ops.js';
 import { type Tensor, tensor } from '../tensor/tensor.js';
 import { Vector, isZero } from '../tensor/vector.js';
+import { faceMean } from './face-mean.js';
 
 /** The gradient of a field, or of anything that is known by its jump across each face. */
 export type Gradient = (field: Tensor | ((face: FaceSet) => Tensor)) => Vector;
@@ -103,6 +104,6 @@ export function normalDerivative(face: FaceSet, field: Tensor, gradient: Vector)
   const between = separation(face);
   const distance = between.dot(face.normal);
   const skew = between.sub(face.normal.mul(distance));
-  const mean = gradient.map(face.left).add(gradient.map(face.right)).mul(0.5);
+  const mean = gradient.map((slope) => faceMean(face, slope));
   return jump(face, field).sub(mean.dot(skew)).mul(distance.reciprocal());
 }

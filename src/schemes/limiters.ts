@@ -4,6 +4,9 @@ import { TINY, type Tensor } from '../tensor/tensor.js';
 import type { Vector } from '../tensor/vector.js';
 import { minmod } from './minmod.js';
 
+/** Changes below this share of a field's size need no limiting. */
+export const CALM = 1e-3;
+
 /** A field as a limiter sees it. */
 export interface Sloping {
   gradient: Vector;

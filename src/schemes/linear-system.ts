@@ -14,6 +14,7 @@ import {
 } from '../mesh/mesh.js';
 import { type Tensor, broadcast } from '../tensor/tensor.js';
 import { compact } from '../tensor/vector.js';
+import { faceMean } from './face-mean.js';
 
 /** The rows of A. Its two entries off the diagonal have one sign, and its determinant is negative. */
 type Matrix = Tensor[][];
@@ -45,8 +46,8 @@ function speedsOf([[a, b], [c, d]]: Matrix): { drift: Tensor; spread: Tensor } {
   return { drift: a.add(d).mul(0.5), spread: a.sub(d).mul(0.5).square().add(b.mul(c)).sqrt() };
 }
 
-function meanOn(face: FaceSet): (field: Tensor) => Tensor {
-  return (field) => face.left(field).add(face.right(field)).mul(0.5);
+function meanOn(face: FaceSet, matrix: Matrix): Matrix {
+  return picked(matrix, (field) => faceMean(face, field));
 }
 
 /** What each face sends to its two cells, for each unknown (eqs. 22, 27 and 36). */
@@ -56,10 +57,10 @@ function fluctuations(
   values: Tensor[],
   sources: Tensor[],
 ): CellTerm[][] {
-  const mean = picked(matrix, meanOn(face));
+  const mean = meanOn(face, matrix);
   const jumps = values.map((field) => jump(face, field));
   const imbalance = times(mean, jumps).map((change, k) =>
-    change.sub(meanOn(face)(sources[k]).mul(separation(face).x)).mul(face.length),
+    change.sub(faceMean(face, sources[k]).mul(separation(face).x)).mul(face.length),
   );
   const { drift, spread } = speedsOf(mean);
   return times(mean, imbalance).map((turned, k) => {
@@ -125,7 +126,7 @@ export function linearTendency(
 
 /** One over the longest stable step. A mean matrix may have faster waves than either of its cells. */
 export function linearRate(mesh: Mesh, { matrix, decay }: LinearSystem): Tensor {
-  const fastest = [matrix, ...mesh.faces.map((face) => picked(matrix, meanOn(face)))]
+  const fastest = [matrix, ...mesh.faces.map((face) => meanOn(face, matrix))]
     .map(speedsOf)
     .map(({ drift, spread }) => drift.abs().add(spread).max())
     .reduce((a, b) => a.maximum(b));

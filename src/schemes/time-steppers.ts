@@ -34,6 +34,17 @@ export const averagedEuler: TimeStepper = (system, state, dt) => {
   return mapValues(state, (value, name) => value.add(twice[name]).mul(0.5));
 };
 
+/**
+ * Heun's method with a whole implicit step after each stage. The stiff part is then only of first
+ * order in time, but friction holds whatever it can hold; a second-order IMEX pair lets it creep.
+ */
+export const stoppingHeun: TimeStepper = ({ tendency, relax }, state, dt) => {
+  const first = tendency(state, START);
+  const second = tendency(relax(moved(state, first, dt), dt), dt);
+  const mean = mapValues(first, (rate, name) => rate.add(second[name]).mul(0.5));
+  return relax(moved(state, mean, dt), dt);
+};
+
 /** Strang's splitting. Second order if `relax` is, and if the tendency is that of the middle of the step. */
 export const strang: TimeStepper = ({ tendency, relax }, state, dt) => {
   const half = dt.mul(0.5);

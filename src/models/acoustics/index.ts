@@ -1,9 +1,10 @@
 import { scalar } from '../../tensor/tensor.js';
-import { type Declaration, NON_NEGATIVE, field } from '../declare.js';
+import { type Declaration, field } from '../declare.js';
 import { linearModel, linearShape } from '../linear-system.js';
 import type { Model } from '../model.js';
+import { POSITIVE_FACTOR } from '../ranges.js';
 
-const material = { limits: NON_NEGATIVE, positive: true, logarithmic: true, mapped: true };
+const material = { ...POSITIVE_FACTOR, mapped: true };
 const BULK_MODULUS: Declaration = { description: 'Bulk modulus', unit: 'Pa', ...material };
 const DENSITY: Declaration = { description: 'Density', unit: 'kg/m3', ...material };
 

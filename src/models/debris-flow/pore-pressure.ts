@@ -1,5 +1,6 @@
 /* Shear packs or loosens the grains, which presses on the fluid in the pores or draws on it. */
 import { sumOnCells } from '../../mesh/mesh.js';
+import { faceMean } from '../../schemes/face-mean.js';
 import { normalDerivative } from '../../schemes/gradient.js';
 import { addN } from '../../tensor/ops.js';
 import type { State } from '../../tensor/state.js';
@@ -69,11 +70,10 @@ export function segregate(
   const giving = affordableFlux(domain, fields.volume.mul(0.5), dt);
   const taking = giving.mul(nonNegative(column.solidFraction.neg().add(1))).div(heaviest);
   const drifts = mesh.faces.map((face) => {
-    const mean = (field: Tensor): Tensor => face.left(field).add(face.right(field)).mul(0.5);
     const across = (field: Tensor): Tensor => normalDerivative(face, field, gradient(field));
     return across(potential)
-      .add(mean(dilation).mul(across(fields.bed)))
-      .div(mean(column.heaviness).neg())
+      .add(faceMean(face, dilation).mul(across(fields.bed)))
+      .div(faceMean(face, column.heaviness).neg())
       .clipByValue(
         face.right(giving).minimum(face.left(taking)).neg(),
         face.left(giving).minimum(face.right(taking)),

@@ -1,13 +1,7 @@
 import { z } from 'zod';
 import { type Bound, NON_NEGATIVE, constant, field } from '../declare.js';
-import {
-  FACTOR,
-  FRACTION,
-  POSITIVE,
-  fluidDensity,
-  grainDensity,
-  mixtureShape,
-} from '../mixture/settings.js';
+import { FRACTION, fluidDensity, grainDensity, mixtureShape } from '../mixture/settings.js';
+import { FACTOR, POSITIVE_FACTOR } from '../ranges.js';
 import { section } from '../section.js';
 
 const classSchema = section({
@@ -34,7 +28,7 @@ const dilatancySchema = section({
   permeability: constant({
     description: 'Permeability of the grains',
     unit: 'm2',
-    ...POSITIVE,
+    ...POSITIVE_FACTOR,
   }).prefault(1e-8),
   segregation: z.boolean().default(true).describe('Whether grains move against the fluid'),
 });
@@ -50,7 +44,7 @@ export const debrisFlowShape = {
     viscosity: constant({
       description: 'Viscosity of the pore fluid',
       unit: 'Pa s',
-      ...POSITIVE,
+      ...POSITIVE_FACTOR,
     }).prefault(1e-3),
   }).prefault({}),
   grains: z

@@ -1,19 +1,19 @@
 import { scalar, tensor } from '../../tensor/tensor.js';
-import { type Declaration, NON_NEGATIVE, constant, field } from '../declare.js';
+import { type Declaration, constant, field } from '../declare.js';
 import { linearModel, linearShape } from '../linear-system.js';
 import type { Model } from '../model.js';
+import { POSITIVE_FACTOR } from '../ranges.js';
 
-const factor = { limits: NON_NEGATIVE, positive: true, logarithmic: true };
 const CONDUCTIVITY: Declaration = {
   description: 'Thermal conductivity',
   unit: 'W/m/K',
-  ...factor,
+  ...POSITIVE_FACTOR,
   mapped: true,
 };
 const CAPACITY: Declaration = {
   description: 'Heat capacity of a unit volume',
   unit: 'J/m3/K',
-  ...factor,
+  ...POSITIVE_FACTOR,
   mapped: true,
 };
 
@@ -29,7 +29,7 @@ const shape = {
   relaxationTime: constant({
     description: 'Lag of the flux; by default a quarter of the least time to diffuse across a cell',
     unit: 's',
-    ...factor,
+    ...POSITIVE_FACTOR,
   }).optional(),
   ...linearShape(UNKNOWNS, ['wall', 'periodic']),
 };

@@ -3,6 +3,7 @@ import { type State, mapValues } from '../../tensor/state.js';
 import type { Tensor } from '../../tensor/tensor.js';
 import type { Vector } from '../../tensor/vector.js';
 import type { Quantity } from '../model.js';
+import { DISCHARGE, flowing } from '../shallow-water/quantities.js';
 import { type Column, alongBed, slopeOf } from './column.js';
 
 /** Further quantities of a model. */
@@ -13,7 +14,6 @@ export function mixtureQuantities(
   columnAt: (fields: State) => Column,
   further: Readings,
 ): Record<string, Quantity> {
-  const amount = (vector: Vector): Tensor => (mesh.dimension === 1 ? vector.x : vector.norm());
   const readings: Readings = {
     bed: { unit: 'm', of: (_, { bed }) => bed },
     depth: { unit: 'm', of: ({ depth }) => depth },
@@ -31,11 +31,6 @@ export function mixtureQuantities(
       unit,
       of: (fields: State) => of(columnAt(fields), fields),
     })),
-    discharge: {
-      unit: 'm2/s',
-      unitInChannel: 'm3/s',
-      flux,
-      of: (fields) => amount(flux(fields)).mul(fields.width ?? 1),
-    },
+    discharge: flowing(mesh, DISCHARGE, flux),
   };
 }

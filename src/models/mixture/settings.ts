@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { type Bound, NON_NEGATIVE, constant, field, series } from '../declare.js';
+import { POSITIVE_FACTOR } from '../ranges.js';
 import { section } from '../section.js';
+import { plainOr } from '../shallow-water/boundaries/settings.js';
 import { shallowWaterShape, vectorField } from '../shallow-water/settings.js';
 import { sourceArea } from '../shallow-water/sources.js';
 
 export const FRACTION = [0, 0.99] as const;
-export const FACTOR = { limits: NON_NEGATIVE, logarithmic: true };
-export const POSITIVE = { ...FACTOR, positive: true };
 
 const length = { unit: 'm', limits: NON_NEGATIVE };
 const inflow = { unit: 'm3/s', unitPerWidth: 'm2/s', limits: NON_NEGATIVE };
@@ -50,15 +50,7 @@ export const mixtureShape = {
     ({ level, depth, thickness }) => [level, depth, thickness].filter(Boolean).length === 1,
     'give one of level, depth, thickness',
   ),
-  boundaries: z
-    .record(
-      z.string(),
-      z.union([z.enum(['wall', 'open', 'periodic']), conditionSchema], {
-        error:
-          'expected wall, open, periodic, or a map such as { discharge: }, { level: } or { depth: }',
-      }),
-    )
-    .prefault({}),
+  boundaries: z.record(z.string(), plainOr(conditionSchema)).prefault({}),
   rain,
   sources: z
     .record(
@@ -74,13 +66,13 @@ export const mixtureShape = {
 export const fluidDensity = constant({
   description: 'Density of the fluid',
   unit: 'kg/m3',
-  ...POSITIVE,
+  ...POSITIVE_FACTOR,
 }).prefault(1000);
 
 export const grainDensity = constant({
   description: 'Density of the grains',
   unit: 'kg/m3',
-  ...POSITIVE,
+  ...POSITIVE_FACTOR,
 }).prefault(2650);
 
 export type MixtureSettings = Bound<z.output<z.ZodObject<typeof mixtureShape>>>;

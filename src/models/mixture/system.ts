@@ -1,10 +1,10 @@
 /* What debris flows and flows over steep, eroding terrain share: all but their closures. */
-import { semiImplicitEuler } from '../../schemes/time-steppers.js';
-import { type State, mapValues, zip } from '../../tensor/state.js';
+import { semiImplicitEuler, stoppingHeun } from '../../schemes/time-steppers.js';
+import { type State, mapValues } from '../../tensor/state.js';
 import { TINY, type Tensor, broadcast, scalar } from '../../tensor/tensor.js';
-import { Vector, compact } from '../../tensor/vector.js';
+import { compact } from '../../tensor/vector.js';
 import { localSettings } from '../local-settings.js';
-import type { Ledger, ModelContext, Step, System } from '../model.js';
+import type { ModelContext, Step, System } from '../model.js';
 import { type Boundary, groupBoundaries } from '../shallow-water/boundaries/group.js';
 import { Domain } from '../shallow-water/flow.js';
 import {
@@ -16,12 +16,22 @@ import {
 import { loadScheme } from '../shallow-water/scheme.js';
 import { requireOf } from '../shallow-water/schemes/parts.js';
 import { Sources } from '../shallow-water/sources.js';
-import { holdStill, stoppingHeun } from '../shallow-water/stopping.js';
-import { dischargeOf, fastestWave, nonNegative, ramp, safeDepth } from '../shallow-water/water.js';
-import { type Column, type Material, alongBed, columnOf, heavinessOf, slopeOf } from './column.js';
+import { edgeRates, fillingRate, inverseSpacingOf } from '../shallow-water/stability.js';
+import { holdStill } from '../shallow-water/stopping.js';
+import {
+  dischargeOf,
+  fastestWave,
+  nonNegative,
+  ramp,
+  safeDepth,
+  slowed,
+} from '../shallow-water/water.js';
+import { ledgersOf } from './accounts.js';
+import { type Column, type Material, alongBed, columnOf, slopeOf } from './column.js';
+import { initialState } from './initial-state.js';
 import { type Readings, mixtureQuantities } from './quantities.js';
 import type { MixtureSettings } from './settings.js';
-import { gainOf, spreadAlong, transportRates } from './transport.js';
+import { spreadAlong, transportRates } from './transport.js';
 
 export interface Closures {
   material: Material;
@@ -56,7 +66,7 @@ export async function mixtureSystem(
   const boundaries = groupBoundaries(settings.boundaries, { law: 'none' }, context);
   const plain = new Domain(mesh, boundaries, constants, { law: 'none' }, scheme);
   const sources = new Sources(settings, plain, context);
-  const inverseSpacing = compact(mesh.spacing).reciprocal();
+  const inverseSpacing = inverseSpacingOf(mesh);
   const onCells = (fields: State): State =>
     mapValues(fields, (field) => broadcast(field, mesh.cellCount));
 
@@ -134,31 +144,20 @@ export async function mixtureSystem(
       );
       // A film keeps no more momentum than its speed accounts for.
       const wetShare = ramp(state.volume.mul(constants.thinDepth.reciprocal()));
-      const { x: qx, y: qy } = dischargeOf(moved).mul(kept.mul(wetShare));
-      return { ...state, qx, ...(moved.qy && { qy }) };
+      return slowed(state, kept.mul(wetShare));
     };
 
   const stabilityRates = (fields: State, time: Tensor): Step['rates'] => {
     const column = columnOf(material, fields);
-    const filling = sources
-      .supply(time)
-      .rise.mul(constants.gravity)
-      .mul(inverseSpacing.square())
-      .pow(1 / 3);
     const diffusivity = (closures.diffusivity?.(column, speedOf(column, fields)) ?? scalar(0)).add(
       settings.viscosity ?? 0,
     );
-    const imposed = domainFor(column, fields)
-      .edges(column, fields.bed, time, {})
-      .filter((at) => at.boundary.name && at.outside !== at.inside);
     return {
       cells: fastestWave(column, constants)
         .add(diffusivity.mul(inverseSpacing.mul(2)))
         .mul(inverseSpacing)
-        .add(filling),
-      edges: imposed.map(({ outside, boundary: { edge } }) =>
-        edge.toCells(fastestWave(outside, constants).mul(edge.inside(inverseSpacing))),
-      ),
+        .add(fillingRate(plain, sources.supply(time).rise)),
+      edges: edgeRates(plain, domainFor(column, fields).edges(column, fields.bed, time, {})),
       others: [],
     };
   };
@@ -181,29 +180,6 @@ export async function mixtureSystem(
         : { ...moved, ...changed, volume: moved.volume };
     },
   });
-
-  const ledger = (
-    name: string,
-    amount: (fields: State) => Tensor,
-    inBed: Tensor | undefined,
-  ): Ledger => {
-    const open = boundaries.flatMap((boundary) => boundary.name ?? []);
-    return {
-      unit: mesh.dimension === 1 && !mesh.width ? 'm2' : 'm3',
-      stored: (fields) =>
-        amount(fields)
-          .add(inBed?.mul(fields.bed) ?? 0)
-          .mul(plain.area)
-          .sum(),
-      gains: {
-        ...zip(
-          open.map((each) => `boundaries.${each}`),
-          open.map(gainOf(name)),
-        ),
-        ...(name === 'mixture' && sources.gains),
-      },
-    };
-  };
 
   const local = localSettings(material, 'material');
   const columnAt = (fields: State): Column => columnOf(local.from(fields), fields);
@@ -231,39 +207,6 @@ export async function mixtureSystem(
       dischargeOf(fields).norm().add(fields.volume.mul(CREEPING_SPEED)).add(TINY),
     quantities,
     columns: Object.keys(quantities).filter((name) => name !== 'discharge'),
-    ledgers: {
-      mixture: ledger('mixture', ({ volume }) => volume, bedFraction && scalar(1)),
-      ...mapValues(material.classes, ({ name }, key) =>
-        ledger(key, (fields) => fields[name], bedFraction),
-      ),
-    },
-  };
-}
-
-function initialState(
-  { initial }: MixtureSettings,
-  material: Material,
-  { bed, stretch = scalar(1) }: State,
-  { mesh, error }: ModelContext,
-): State {
-  if (Array.isArray(initial.velocity) && mesh.dimension === 1)
-    throw error(['initial', 'velocity'], 'a 1D case takes one value, not a pair');
-  const velocity = Array.isArray(initial.velocity)
-    ? new Vector(...initial.velocity)
-    : new Vector(initial.velocity ?? 0, 0);
-  const thickness =
-    initial.thickness ?? (initial.depth ?? initial.level!.sub(bed).maximum(0)).mul(stretch);
-  const volume = thickness.mul(stretch);
-  const classes = Object.values(material.classes);
-  const fractions = classes.map(({ share }) => share.mul(initial.solidFraction));
-  const momentum = velocity.mul(volume.mul(heavinessOf(material, fractions)));
-  return {
-    volume,
-    qx: momentum.x,
-    ...(mesh.dimension === 2 && { qy: momentum.y }),
-    ...zip(
-      classes.map(({ name }) => name),
-      fractions.map((fraction) => fraction.mul(volume)),
-    ),
+    ledgers: ledgersOf(plain, sources, material, bedFraction),
   };
 }

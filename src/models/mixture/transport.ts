@@ -8,6 +8,7 @@
  * with their balance and their wet fronts, and on gentle slopes γ is the literal 1.
  */
 import type { FaceSet } from '../../mesh/mesh.js';
+import { faceMean } from '../../schemes/face-mean.js';
 import type { Limiter } from '../../schemes/limiters.js';
 import { where } from '../../tensor/ops.js';
 import type { State } from '../../tensor/state.js';
@@ -19,12 +20,8 @@ import { concentrationOnFaces } from '../shallow-water/carried.js';
 import { type Domain, type Flow, type InteriorFlow, boundaryGains } from '../shallow-water/flow.js';
 import { DRY_FACE, type FaceFlux } from '../shallow-water/riemann/hllc.js';
 import type { Water } from '../shallow-water/water.js';
+import { gainOf } from './accounts.js';
 import { type Column, type Material, heavinessOf } from './column.js';
-
-export const gainOf =
-  (ledger: string) =>
-  (boundary: string): string =>
-    `${ledger} through ${boundary}`;
 
 /** γ² along a boundary: one number, so that a given discharge stays exact. */
 export function spreadAlong({ edge }: Boundary, stretch: Tensor): Tensor {
@@ -70,7 +67,7 @@ export function transportRates(parts: Transported): State {
     return { spread, fractions, heaviness: heavinessOf(material, fractions), velocity };
   };
   const mean = (face: FaceSet, field: Tensor): Tensor =>
-    field.literal === undefined ? face.left(field).add(face.right(field)).mul(0.5) : field;
+    field.literal === undefined ? faceMean(face, field) : field;
   const inner = ({ face, flux, sides }: InteriorFlow): Passage =>
     passage(
       flux.mass,

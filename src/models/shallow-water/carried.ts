@@ -1,7 +1,7 @@
 /* Values at the faces of what the flow carries, to the order of the scheme. */
 import { SIDES } from '../../mesh/largest-around.js';
 import { type FaceSet, jump } from '../../mesh/mesh.js';
-import type { Limiter } from '../../schemes/limiters.js';
+import { CALM, type Limiter } from '../../schemes/limiters.js';
 import { minmod } from '../../schemes/minmod.js';
 import type { Tensor } from '../../tensor/tensor.js';
 import { compact, isZero } from '../../tensor/vector.js';
@@ -9,9 +9,6 @@ import type { Domain } from './flow.js';
 
 /** A field on the left and on the right of each face. */
 export type OnFaces = (face: FaceSet) => Tensor[];
-
-/** Changes below this share of a field's size are not limited. */
-const CALM = 1e-3;
 
 /** A face's value differs from its cell's by at most half of `size`. */
 export function onFaces(

@@ -1,4 +1,5 @@
 import { type CellTerm, type FaceSet, type Mesh, sumOnCells } from '../../mesh/mesh.js';
+import { faceMean } from '../../schemes/face-mean.js';
 import { type Gradient, leastSquaresGradient, normalDerivative } from '../../schemes/gradient.js';
 import type { State } from '../../tensor/state.js';
 import type { Tensor } from '../../tensor/tensor.js';
@@ -106,7 +107,7 @@ export class Domain implements Terrain {
         const stress = viscosity
           ? normalDerivative(face, speed, this.gradient(speed))
               .mul(openDepths[0].minimum(openDepths[1]))
-              .mul(face.left(viscosity).add(face.right(viscosity)).mul(0.5))
+              .mul(faceMean(face, viscosity))
           : 0;
         return [flux.normalLeft, flux.normalRight].map((normal) =>
           rotated(normal, flux, face.normal).sub(stress),

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { TINY, type Tensor, scalar } from '../../tensor/tensor.js';
 import { customLawSchema, evaluateLaw } from '../custom-law.js';
-import { type Bound, NON_NEGATIVE, field } from '../declare.js';
+import { type Bound, field } from '../declare.js';
+import { FACTOR } from '../ranges.js';
 import { section } from '../section.js';
 import { mudKept, mudSchema, mudSpeed, mudStress } from './mud.js';
 import { nonNegative } from './water.js';
 
-const roughness = { limits: NON_NEGATIVE, logarithmic: true, mapped: true };
+const roughness = { ...FACTOR, mapped: true };
 
 /** What a custom friction law reads. It returns the bed stress over density and speed squared. */
 export interface FrictionInputs {

@@ -5,27 +5,33 @@ import type { ModelContext } from '../model.js';
 import type { Settings } from './settings.js';
 import { type Constants, safeDepth } from './water.js';
 
+/** A vector of `initial`, given as its x component or as a pair. */
+export function initialVector(
+  key: string,
+  given: Tensor | [Tensor, Tensor],
+  { mesh, error }: ModelContext,
+): Vector {
+  if (!Array.isArray(given)) return new Vector(given, 0);
+  if (mesh.dimension === 1) throw error(['initial', key], 'a 1D case takes one value, not a pair');
+  return new Vector(...given);
+}
+
 export function initialState(
   { initial, bed, sediment, infiltration }: Omit<Settings, 'scheme'>,
   constants: Constants,
-  { mesh, error }: ModelContext,
+  context: ModelContext,
 ): State {
-  const vectorOf = (key: 'discharge' | 'velocity', given: Tensor | [Tensor, Tensor]): Vector => {
-    if (!Array.isArray(given)) return new Vector(given, 0);
-    if (mesh.dimension === 1)
-      throw error(['initial', key], 'a 1D case takes one value, not a pair');
-    return new Vector(...given);
-  };
+  const { mesh, error } = context;
   if (initial.concentration && !sediment?.suspended) {
     throw error(['initial', 'concentration'], 'there is no sediment.suspended to carry it');
   }
   const depth = initial.depth ?? initial.level!.sub(bed).maximum(0);
   const wetShare = depth.div(safeDepth(depth, constants));
   const discharge = initial.discharge
-    ? vectorOf('discharge', initial.discharge).mul(
+    ? initialVector('discharge', initial.discharge, context).mul(
         wetShare.div(mesh.width ? compact(mesh.width) : 1),
       )
-    : vectorOf('velocity', initial.velocity ?? depth.mul(0)).mul(depth);
+    : initialVector('velocity', initial.velocity ?? depth.mul(0), context).mul(depth);
   const fields = {
     depth,
     qx: discharge.x,

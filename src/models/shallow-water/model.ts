@@ -4,9 +4,9 @@ import type { Model } from '../model.js';
 import { schemeChoice, schemeNames } from '../scheme-choice.js';
 import { gridSchemes } from './grid/schemes.js';
 import type { GridSettings } from './grid/system.js';
-import { buildOnFaces } from './index.js';
 import { faceSchemes } from './scheme.js';
 import { type Settings, shallowWaterShape } from './settings.js';
+import { buildOnFaces } from './system.js';
 
 const schemes = z.discriminatedUnion('name', [...faceSchemes.options, ...gridSchemes.options]);
 const shape = { ...shallowWaterShape, scheme: schemeChoice(schemes, 'hllc') };

@@ -9,15 +9,14 @@
 import { z } from 'zod';
 import { newtonRoot, where } from '../../tensor/ops.js';
 import { TINY, type Tensor, scalar } from '../../tensor/tensor.js';
-import { type Bound, NON_NEGATIVE, constant, field } from '../declare.js';
+import { type Bound, constant, field } from '../declare.js';
+import { FACTOR, POSITIVE_FACTOR } from '../ranges.js';
 import { section } from '../section.js';
-
-const factor = { limits: NON_NEGATIVE, logarithmic: true };
 
 export const mudSchema = section({
   law: z.literal('herschel-bulkley'),
-  yieldStress: field({ description: 'Yield stress', unit: 'Pa', ...factor, mapped: true }),
-  consistency: field({ description: 'K, in Pa s^n', unit: '', ...factor, positive: true }),
+  yieldStress: field({ description: 'Yield stress', unit: 'Pa', ...FACTOR, mapped: true }),
+  consistency: field({ description: 'K, in Pa s^n', unit: '', ...POSITIVE_FACTOR }),
   flowIndex: constant({
     description: 'n; 1 for a Bingham fluid',
     unit: '',
@@ -26,8 +25,7 @@ export const mudSchema = section({
   density: constant({
     description: 'Density of the mud',
     unit: 'kg/m3',
-    ...factor,
-    positive: true,
+    ...POSITIVE_FACTOR,
   }),
 });
 

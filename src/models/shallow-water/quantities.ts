@@ -12,23 +12,32 @@ export function sectionWeight(fields: State): Tensor {
   return dischargeOf(fields).norm().add(fields.depth.mul(STILL_WEIGHT)).add(TINY);
 }
 
+/** Along a channel the sign matters; in the plane the size does. */
+function amountOf(mesh: Mesh, vector: Vector): Tensor {
+  return mesh.dimension === 1 ? vector.x : vector.norm();
+}
+
+export const DISCHARGE = { unit: 'm2/s', unitInChannel: 'm3/s' };
+
+/** A flux per unit width as it is observed: over the whole width, in a channel that has one. */
+export function flowing(
+  mesh: Mesh,
+  units: Pick<Quantity, 'unit' | 'unitInChannel'>,
+  flux: (fields: State) => Vector,
+): Quantity {
+  return { ...units, flux, of: (fields) => amountOf(mesh, flux(fields)).mul(fields.width ?? 1) };
+}
+
 export function flowQuantities(mesh: Mesh, constants: Constants): Record<string, Quantity> {
   const velocity = (fields: State): Vector => waterOf(fields, constants).velocity;
-  // Along a channel the sign matters; in the plane the size does.
-  const amount = (vector: Vector): Tensor => (mesh.dimension === 1 ? vector.x : vector.norm());
   return {
     bed: { unit: 'm', of: ({ bed }) => bed },
     depth: { unit: 'm', of: ({ depth }) => depth },
     level: { unit: 'm', of: ({ bed, depth }) => bed.add(depth) },
-    velocity: { unit: 'm/s', of: (fields) => amount(velocity(fields)) },
+    velocity: { unit: 'm/s', of: (fields) => amountOf(mesh, velocity(fields)) },
     speed: { unit: 'm/s', of: (fields) => velocity(fields).norm() },
     u: { unit: 'm/s', of: (fields) => velocity(fields).x },
-    discharge: {
-      unit: 'm2/s',
-      unitInChannel: 'm3/s',
-      flux: dischargeOf,
-      of: (fields) => amount(dischargeOf(fields)).mul(fields.width ?? 1),
-    },
+    discharge: flowing(mesh, DISCHARGE, dischargeOf),
     qx: { unit: 'm2/s', of: ({ qx }) => qx },
     ...(mesh.dimension === 2 && {
       v: { unit: 'm/s', of: (fields: State) => velocity(fields).y },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Bound, NON_NEGATIVE, constant } from '../declare.js';
 import type { ModelContext } from '../model.js';
+import { POSITIVE } from '../ranges.js';
 import { schemeChoice } from '../scheme-choice.js';
 import { section } from '../section.js';
 import { type Scheme, firstOrderScheme, musclScheme } from './schemes/parts.js';
@@ -8,8 +9,7 @@ import { type Scheme, firstOrderScheme, musclScheme } from './schemes/parts.js';
 const thinDepth = constant({
   description: 'Water shallower than this is slowed in proportion to its depth',
   unit: 'm',
-  limits: NON_NEGATIVE,
-  positive: true,
+  ...POSITIVE,
   numerical: true,
 }).prefault(1e-6);
 

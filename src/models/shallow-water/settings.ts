@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type Bound, type Declaration, NON_NEGATIVE, constant, field } from '../declare.js';
+import { FACTOR, POSITIVE } from '../ranges.js';
 import { section } from '../section.js';
 import { boundarySchema } from './boundaries/settings.js';
 import { frictionSchema } from './friction.js';
@@ -41,16 +42,14 @@ export const shallowWaterShape = {
   gravity: constant({
     description: 'Acceleration of gravity',
     unit: 'm/s2',
-    limits: NON_NEGATIVE,
-    positive: true,
+    ...POSITIVE,
   }).prefault(9.81),
   bed: field({ description: 'Bed level', unit: 'm', mapped: true }).prefault(0),
   friction: frictionSchema.prefault({ law: 'none' }),
   viscosity: field({
     description: 'Eddy viscosity',
     unit: 'm2/s',
-    limits: NON_NEGATIVE,
-    logarithmic: true,
+    ...FACTOR,
   }).optional(),
   initial: initialSchema,
   boundaries: z.record(z.string(), boundarySchema).prefault({}),

@@ -4,9 +4,10 @@ import { type State, mapValues } from '../../tensor/state.js';
 import { TINY, type Tensor, scalar } from '../../tensor/tensor.js';
 import { type Bound, NON_NEGATIVE, field, series } from '../declare.js';
 import type { ModelContext } from '../model.js';
+import { FACTOR } from '../ranges.js';
 import { section } from '../section.js';
 import type { Domain } from './flow.js';
-import { nonNegative } from './water.js';
+import { nonNegative, slowed } from './water.js';
 
 export const sourceArea = field({
   description: 'Where: a condition, or weights',
@@ -26,16 +27,14 @@ export const sourcesShape = {
     rate: field({
       description: 'Rate at which saturated ground takes water',
       unit: 'm/s',
-      limits: NON_NEGATIVE,
-      logarithmic: true,
+      ...FACTOR,
       plausible: [0, 0.1],
     }),
     suction: field({
       description:
         "Green and Ampt's suction head times moisture deficit; dry ground then takes more",
       unit: 'm',
-      limits: NON_NEGATIVE,
-      logarithmic: true,
+      ...FACTOR,
     }).optional(),
   }).optional(),
   sources: z
@@ -126,7 +125,7 @@ export class Sources {
     if (next.depth === state.depth) return state;
     const isWet = state.depth.greater(TINY ** 0.5);
     const kept = where(isWet, next.depth.div(where(isWet, state.depth, 1)), 0);
-    return { ...next, qx: state.qx.mul(kept), ...(state.qy && { qy: state.qy.mul(kept) }) };
+    return slowed(next, kept);
   }
 
   private integral(perArea: Tensor): Tensor {

@@ -1,6 +1,3 @@
-/* What a scheme needs if friction can hold a sloping surface still. */
-import type { TimeStepper } from '../../schemes/time-steppers.js';
-import { type State, mapValues } from '../../tensor/state.js';
 import { type Tensor, scalar } from '../../tensor/tensor.js';
 import type { Flow, InteriorFlow } from './flow.js';
 import { DRY_FACE } from './riemann/hllc.js';
@@ -44,22 +41,3 @@ export function holdStill(flow: Flow, constants: Constants): Flow {
   };
   return { ...flow, interior: flow.interior.map(held) };
 }
-
-/**
- * Heun's method with a whole implicit step of friction after each stage. Friction is then only of
- * first order in time, but it holds whatever it can hold; a second-order IMEX pair lets it creep.
- */
-export const stoppingHeun: TimeStepper = ({ tendency, relax }, state, dt) => {
-  const moved = (rate: (name: string) => Tensor): State =>
-    relax(
-      mapValues(state, (value, name) => value.add(rate(name).mul(dt))),
-      dt,
-    );
-  const zero = scalar(0);
-  const first = tendency(state, zero);
-  const second = tendency(
-    moved((name) => first[name] ?? zero),
-    dt,
-  );
-  return moved((name) => first[name]?.add(second[name]).mul(0.5) ?? zero);
-};

@@ -19,6 +19,12 @@ export function dischargeOf(state: State): Vector {
   return new Vector(state.qx, state.qy ?? 0);
 }
 
+/** The state with a share of its momentum. */
+export function slowed(state: State, share: Tensor): State {
+  const { x: qx, y: qy } = dischargeOf(state).mul(share);
+  return { ...state, qx, ...(state.qy && { qy }) };
+}
+
 /** A depth that is safe to divide by. */
 export function safeDepth(depth: Tensor, { thinDepth }: Constants): Tensor {
   return where(depth.greater(thinDepth), depth, thinDepth);

@@ -3,16 +3,10 @@ import type { State } from '../../tensor/state.js';
 import { type Tensor, scalar } from '../../tensor/tensor.js';
 import { type Bound, constant, field } from '../declare.js';
 import { type Column, type Material, alongBed, slopeOf } from '../mixture/column.js';
-import {
-  FACTOR,
-  FRACTION,
-  POSITIVE,
-  fluidDensity,
-  grainDensity,
-  mixtureShape,
-} from '../mixture/settings.js';
+import { FRACTION, fluidDensity, grainDensity, mixtureShape } from '../mixture/settings.js';
 import { mixtureSystem } from '../mixture/system.js';
 import type { Model, ModelContext, System } from '../model.js';
+import { FACTOR, POSITIVE_FACTOR } from '../ranges.js';
 import { section } from '../section.js';
 import { nonNegative, safeDepth } from '../shallow-water/water.js';
 
@@ -32,7 +26,7 @@ const shape = {
     diameter: constant({
       description: 'Grain diameter',
       unit: 'm',
-      ...POSITIVE,
+      ...POSITIVE_FACTOR,
       plausible: [1e-6, 0.3],
     }),
     density: grainDensity,
@@ -51,12 +45,12 @@ const shape = {
     activeThickness: constant({
       description: 'Thinner flows neither erode nor deposit; the diameter by default',
       unit: 'm',
-      ...POSITIVE,
+      ...POSITIVE_FACTOR,
     }).optional(),
     sharpness: constant({
       description: 'That switch is rounded within a factor of exp(1 / sharpness)',
       unit: '',
-      ...POSITIVE,
+      ...POSITIVE_FACTOR,
       numerical: true,
     }).prefault(10),
   }),

@@ -1,4 +1,5 @@
 import { Edge } from '../../../mesh/edge.js';
+import { refuseUnknownBoundaries } from '../../boundary-names.js';
 import type { ModelContext } from '../../model.js';
 import type { Friction } from '../friction.js';
 import type { BoundarySettings, Condition } from './settings.js';
@@ -17,17 +18,13 @@ export function isImposed({ condition }: Boundary): boolean {
 export function groupBoundaries(
   given: Record<string, BoundarySettings>,
   friction: Friction,
-  { mesh, error }: ModelContext,
+  context: ModelContext,
 ): Boundary[] {
+  const { mesh, error } = context;
+  refuseUnknownBoundaries(given, context);
   const boundaries: Boundary[] = [];
   for (const [name, written] of Object.entries(given)) {
     const path = ['boundaries', name];
-    if (!mesh.boundaryNames.includes(name)) {
-      throw error(
-        path,
-        `the mesh has no boundary "${name}"; it has ${mesh.boundaryNames.join(', ') || 'none'}`,
-      );
-    }
     const faces = mesh.boundaryFaces.filter((face) => face.name === name);
     if (written === 'periodic' && faces.length)
       throw error(path, 'only the sides of a grid can be periodic');

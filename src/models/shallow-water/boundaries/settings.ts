@@ -1,18 +1,18 @@
 import { z } from 'zod';
 import { type Bound, NON_NEGATIVE, constant, curve, series } from '../../declare.js';
+import { POSITIVE_FACTOR } from '../../ranges.js';
 import { runoffSchema } from '../../runoff/gr4h.js';
 import { section } from '../../section.js';
 import { feedShape } from '../sediment/settings.js';
 
 const discharge = { unit: 'm3/s', unitPerWidth: 'm2/s' };
-const positive = { limits: NON_NEGATIVE, positive: true, logarithmic: true };
 
 const ratingSchema = z.union([
   section({
     coefficient: constant({
       description: 'Outflow at a level 1 m above the datum',
       ...discharge,
-      ...positive,
+      ...POSITIVE_FACTOR,
     }),
     datum: constant({ description: 'Level at which the outflow stops', unit: 'm' }),
     exponent: constant({
@@ -38,7 +38,7 @@ const conditionSchema = section({
     slope: constant({
       description: 'Slope of the uniform flow that leaves',
       unit: '',
-      ...positive,
+      ...POSITIVE_FACTOR,
     }),
   }).optional(),
   ...feedShape,
@@ -52,9 +52,16 @@ const conditionSchema = section({
     'nonReflecting needs the level or the depth outside',
   );
 
-export const boundarySchema = z.union([z.enum(['wall', 'open', 'periodic']), conditionSchema], {
-  error: 'expected wall, open, periodic, or a map such as { discharge: }, { level: } or { depth: }',
-});
+/** The conditions that need no value, or one that has some. */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- zod infers it
+export function plainOr<Imposed extends z.ZodType>(imposed: Imposed) {
+  return z.union([z.enum(['wall', 'open', 'periodic']), imposed], {
+    error:
+      'expected wall, open, periodic, or a map such as { discharge: }, { level: } or { depth: }',
+  });
+}
+
+export const boundarySchema = plainOr(conditionSchema);
 
 export type BoundarySettings = Bound<z.output<typeof boundarySchema>>;
 export type Condition = Partial<Bound<z.output<typeof conditionSchema>>>;

@@ -1,6 +1,6 @@
 import { SIDES } from '../../../mesh/largest-around.js';
 import { type FaceSet, jump } from '../../../mesh/mesh.js';
-import type { Limiter, Sloping } from '../../../schemes/limiters.js';
+import { CALM, type Limiter, type Sloping } from '../../../schemes/limiters.js';
 import { minmod } from '../../../schemes/minmod.js';
 import { where } from '../../../tensor/ops.js';
 import { type Tensor, scalar } from '../../../tensor/tensor.js';
@@ -8,8 +8,6 @@ import { Vector, isZero } from '../../../tensor/vector.js';
 import { type Water, ramp, safeDepth } from '../water.js';
 import { FADING_SHARE, type Reconstruction } from './sides.js';
 
-/** Changes below this share of the depth, or of the wave speed, are not limited. */
-const CALM = 1e-3;
 /** A face's depth stays within this share of its cell's, so that a step cannot empty the cell. */
 const LARGEST_DEPTH_CHANGE = 0.5;
 /** Water is a sheet where it falls from cell to cell by this many times their depths together. */

@@ -16,11 +16,15 @@ export interface Fluctuations {
   momentum: Tensor;
 }
 
+/** The momentum that water carries through a face by its own motion. */
+export function advected({ depth, velocity }: Water): Tensor {
+  return depth.mul(velocity.x.square());
+}
+
 export function fluxOf(
   { left, right }: Sides,
   { mass, imbalance, momentum }: Fluctuations,
 ): ReturnType<WetSolver> {
-  const advected = ({ depth, velocity }: Water): Tensor => depth.mul(velocity.x.square());
   return {
     mass: left.depth.mul(left.velocity.x).add(mass),
     normalLeft: advected(left).add(momentum),
@@ -40,6 +44,11 @@ function trust({ left, right, step }: Sides, constants: Constants): Tensor {
   return covered.mul(wet).mul(unbroken);
 }
 
+/** `own` counts by its share, and where it has none it need not even be finite. */
+export function faded(own: Tensor, fallback: Tensor, share: Tensor): Tensor {
+  return where(share.greater(0), fallback.add(own.sub(fallback).mul(share)), fallback);
+}
+
 /** The flux of `solver`, fading to `fallback` at shorelines, fronts and dry steps. */
 export function fadingFlux(
   solver: WetSolver,
@@ -50,12 +59,7 @@ export function fadingFlux(
   const own = solver(sides, constants);
   const share = trust(sides, constants);
   const [mass, normalLeft, normalRight] = (['mass', 'normalLeft', 'normalRight'] as const).map(
-    (part) =>
-      where(
-        share.greater(0),
-        fallback[part].add(own[part].sub(fallback[part]).mul(share)),
-        fallback[part],
-      ),
+    (part) => faded(own[part], fallback[part], share),
   );
   const tangential = upwind(mass, sides.left.velocity.y, sides.right.velocity.y);
   return { mass, normalLeft, normalRight, tangential };

@@ -4,7 +4,7 @@ import type { Tensor } from '../../../tensor/tensor.js';
 import { Vector, isZero } from '../../../tensor/vector.js';
 import { alternateDepths, specificEnergy } from '../steady-depth.js';
 import { type Constants, type Water, nonNegative, safeDepth } from '../water.js';
-import type { WetSolver } from './fading.js';
+import { type WetSolver, advected } from './fading.js';
 import { hllcFlux } from './hllc.js';
 
 /**
@@ -38,7 +38,6 @@ function carriedUp(water: Water, step: Tensor, constants: Constants): Water {
 export const hydrodynamic: WetSolver = ({ left, right, step }, constants) => {
   const raised = [carriedUp(left, step, constants), carriedUp(right, step.neg(), constants)];
   const { mass, normalLeft, normalRight } = hllcFlux(raised[0], raised[1], constants);
-  const advected = ({ depth, velocity }: Water): Tensor => depth.mul(velocity.x.square());
   return {
     mass,
     normalLeft: normalLeft.add(advected(left).sub(advected(raised[0]))),

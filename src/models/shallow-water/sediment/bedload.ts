@@ -1,6 +1,5 @@
 /* Bedload through the faces, as volume of grains per unit length and time. */
 import type { Limiter } from '../../../schemes/limiters.js';
-import { where } from '../../../tensor/ops.js';
 import { mapValues } from '../../../tensor/state.js';
 import type { Tensor } from '../../../tensor/tensor.js';
 import { Vector } from '../../../tensor/vector.js';
@@ -8,11 +7,13 @@ import type { BoundaryFlow } from '../boundaries/flow.js';
 import { onFaces } from '../carried.js';
 import type { Domain, InteriorFlow } from '../flow.js';
 import { FADING_SHARE } from '../reconstruction/sides.js';
+import { faded } from '../riemann/fading.js';
 import { type FaceFlux, upwind } from '../riemann/hllc.js';
 import { type Water, nonNegative, safeDepth } from '../water.js';
+import { bedWaveSpeed } from './bed-waves.js';
 import { type Bedding, solidShare } from './closures.js';
 import { coupledFlux } from './coupled-roe.js';
-import { type Load, STILL, bedWaveSpeed } from './load.js';
+import { type Load, STILL } from './load.js';
 
 export interface Method {
   /** Absent at first order. */
@@ -64,13 +65,11 @@ export class BedloadFlux {
       .sub(layer);
     // Over bare rock there is no bed wave to couple with.
     const trust = coupled.trust.mul(face.left(supply).minimum(face.right(supply)));
-    const blend = (own: Tensor, other: Tensor): Tensor =>
-      where(trust.greater(0), other.add(own.sub(other).mul(trust)), other);
     const water = mapValues({ ...coupled.water }, (own, name) =>
-      blend(own, at.flux[name as keyof FaceFlux]),
+      faded(own, at.flux[name as keyof FaceFlux], trust),
     );
     return {
-      grains: supplied(blend(coupled.bed.mul(solid).add(rest), free)),
+      grains: supplied(faded(coupled.bed.mul(solid).add(rest), free, trust)),
       flux: { ...at.flux, ...water },
     };
   }

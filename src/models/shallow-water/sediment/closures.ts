@@ -53,6 +53,16 @@ export function solidShare({ sediment }: Bedding): Tensor {
   return sediment.porosity.neg().add(1);
 }
 
+/** Seconds of bed change for each second of flow. */
+export function accelerationOf({ sediment }: Bedding): Tensor {
+  return sediment.morphologicalFactor ?? scalar(1);
+}
+
+/** How far the bed rises as a unit of mass settles on a unit of area. */
+export function risePerMass(bedding: Bedding): Tensor {
+  return accelerationOf(bedding).div(bedding.sediment.density.mul(solidShare(bedding)));
+}
+
 /** How far a stress is above its critical value. */
 export function excessOver({ sediment }: Bedding, stress: Tensor, critical: Tensor): Tensor {
   return softPositive(stress.sub(critical), critical.mul(sediment.onsetWidth));

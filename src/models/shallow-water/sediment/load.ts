@@ -1,11 +1,11 @@
-/* The bedload in each cell: its size, its direction, and the waves that it makes in the bed. */
+/* The bedload in each cell: its size and its direction. */
 import type { Gradient } from '../../../schemes/gradient.js';
 import type { State } from '../../../tensor/state.js';
 import { TINY, type Tensor, scalar } from '../../../tensor/tensor.js';
 import { Vector, isZero } from '../../../tensor/vector.js';
 import { softPositive } from '../../soft-positive.js';
-import { type Water, celerity, waterOf } from '../water.js';
-import { type Bedding, coverOf, shieldsNumber, solidShare, supplyOf } from './closures.js';
+import { type Water, waterOf } from '../water.js';
+import { type Bedding, coverOf, shieldsNumber, supplyOf } from './closures.js';
 import { type MovingLayer, type Stream, bedloadCapacity, movingLayerOf } from './transport-laws.js';
 
 export interface Load {
@@ -81,31 +81,4 @@ function curvature({ velocity }: Water, heading: Vector, gradient: Gradient): Te
   if (isZero(velocity.y)) return scalar(0);
   const change = velocity.map((component) => gradient(component).dot(heading));
   return change.inFrameOf(heading).y.div(velocity.norm().add(STRAIGHT_SPEED));
-}
-
-/** The slow root of the coupled equations for q ~ u³, in a form with no pole at critical flow. */
-export function bedWaveSpeed(bedding: Bedding, load: Load): Tensor {
-  const { depth, speed } = load.stream;
-  const strength = coupling(bedding, load);
-  const gap = speed.sub(celerity(depth, bedding.constants)).abs().mul(0.5);
-  return strength.div(
-    gap
-      .square()
-      .add(strength)
-      .add(TINY ** 0.5)
-      .sqrt()
-      .add(gap),
-  );
-}
-
-/** How much the moving bed speeds up the fastest wave of the water. */
-export function fastWaveGain(bedding: Bedding, load: Load): Tensor {
-  return coupling(bedding, load).mul(load.stream.speed.add(STILL).reciprocal()).mul(0.5);
-}
-
-function coupling(bedding: Bedding, { rate, stream: { depth, speed } }: Load): Tensor {
-  const { constants } = bedding;
-  return rate
-    .mul(constants.gravity.mul(3).div(solidShare(bedding)))
-    .div(speed.add(celerity(depth, constants)));
 }

@@ -1,23 +1,19 @@
 import { type State, mapValues } from '../../../tensor/state.js';
 import { type Tensor, broadcast, scalar } from '../../../tensor/tensor.js';
-import { type Vector, compact } from '../../../tensor/vector.js';
+import type { Vector } from '../../../tensor/vector.js';
 import type { Phase } from '../../model.js';
 import type { BoundaryFlow } from '../boundaries/flow.js';
 import { affordableFlux, concentrationOnFaces } from '../carried.js';
 import { type Domain, type Flow, type InteriorFlow, boundaryGains } from '../flow.js';
 import { upwind } from '../riemann/hllc.js';
-import { nonNegative, safeDepth, waterOf } from '../water.js';
+import { inverseSpacingOf } from '../stability.js';
+import { nonNegative, safeDepth } from '../water.js';
+import { bedRate } from './bed-waves.js';
 import { BedloadFlux, type Method } from './bedload.js';
-import {
-  type Bedding,
-  coverOf,
-  depositionVelocity,
-  erosionRate,
-  solidShare,
-  supplyOf,
-} from './closures.js';
+import { type Bedding, accelerationOf, coverOf, solidShare } from './closures.js';
+import { exchange, withinCover } from './exchange.js';
 import { Feed } from './feed.js';
-import { type Load, bedWaveSpeed, fastWaveGain, lags, loadOf, needsGradients } from './load.js';
+import { type Load, lags, loadOf, needsGradients } from './load.js';
 import type { Sediment } from './settings.js';
 import { slumpingFlux } from './slumping.js';
 
@@ -53,21 +49,17 @@ export class MobileBed {
     this.bedding = { sediment, friction, constants, rock };
     this.firstBed = bed.maximum(sediment.filledTo ?? bed);
     this.feed = new Feed(domain, this.bedding, broadcast(this.firstBed, domain.mesh.cellCount));
-    this.acceleration = sediment.morphologicalFactor ?? scalar(1);
+    this.acceleration = accelerationOf(this.bedding);
   }
 
   get waterGains(): Record<string, string> {
     return this.sediment.morphologicalFactor ? { morphologicalFactor: DISPLACED_WATER } : {};
   }
 
-  risePerMass(): Tensor {
-    return this.acceleration.div(this.sediment.density.mul(solidShare(this.bedding)));
-  }
-
   /** An initial state with the fields that follow from the others. */
   completed(state: State): State {
     const layer = lags(this.bedding) && {
-      movingLayer: this.covered(this.load(state).layer!.balanced, state),
+      movingLayer: withinCover(this.bedding, this.load(state).layer!.balanced, state),
     };
     return mapValues(this.recorded({ ...state, ...layer }), (field) =>
       broadcast(field, this.domain.mesh.cellCount),
@@ -80,28 +72,10 @@ export class MobileBed {
     return carrier.mul(rate.mul(supply));
   }
 
-  /** What the bed adds to the rate that sets the time step. A thin cover adds nothing. */
+  /** What the bed adds to the rate that sets the time step. */
   stabilityRate(state: State): Tensor {
-    const { bedding } = this;
-    const { bedload, slumping, morphologicalFactor } = this.sediment;
-    let [speed, diffusivity] = [scalar(0), slumping?.diffusivity ?? scalar(0)];
-    if (bedload) {
-      const load = this.load(state);
-      speed = fastWaveGain(bedding, load);
-      if (morphologicalFactor)
-        speed = speed.add(bedWaveSpeed(bedding, load).mul(morphologicalFactor));
-      if (lags(bedding)) speed = speed.add(load.layer!.grainSpeed.div(solidShare(bedding)));
-      if (bedload.slopeEffect) {
-        const { along, across } = bedload.slopeEffect;
-        diffusivity = diffusivity.add(
-          load.rate.mul(along.add(across).mul(0.5).div(solidShare(bedding))),
-        );
-      }
-    }
-    const inverseSpacing = compact(this.domain.mesh.spacing).reciprocal();
-    return speed
-      .add(diffusivity.mul(inverseSpacing.mul(this.acceleration).mul(2)))
-      .mul(inverseSpacing);
+    const load = this.sediment.bedload && this.load(state);
+    return bedRate(this.bedding, load, inverseSpacingOf(this.domain.mesh));
   }
 
   /**
@@ -178,11 +152,13 @@ export class MobileBed {
   advance(state: State, move: (state: State) => State, dt: Tensor, phase: Phase): State {
     const frozen = phase !== 'run';
     const half = dt.mul(0.5);
+    const exchanged = (from: State, time: Tensor, order: 1 | 2): State =>
+      exchange(this.bedding, this.domain.gradient, from, time, { frozen, order });
     // Strang's splitting; but a steady state is free of the step only with backward Euler.
     const after =
       this.method.limiter && phase !== 'settling'
-        ? this.exchange(move(this.exchange(state, half, frozen, 2)), half, frozen, 2)
-        : this.exchange(move(state), dt, frozen, 1);
+        ? exchanged(move(exchanged(state, half, 2)), half, 2)
+        : exchanged(move(state), dt, 1);
     return this.recorded(this.displace(state, after));
   }
 
@@ -195,11 +171,6 @@ export class MobileBed {
     if (!needsGradients(this.bedding)) return state;
     const { x, y } = this.bedloadAt(this.bedding, state);
     return { ...state, bedloadX: x, ...(state.qy && { bedloadY: y }) };
-  }
-
-  private covered(layer: Tensor, { bed }: State): Tensor {
-    const cover = coverOf(this.bedding, bed);
-    return cover ? layer.minimum(cover) : layer;
   }
 
   private within({ inner, outer }: Crossing, stock: Tensor, dt: Tensor): Crossing {
@@ -226,37 +197,6 @@ export class MobileBed {
           this.feed.concentration(at, state, time),
         ),
     };
-  }
-
-  /** Erosion and deposition, which keep the loads and the cover positive at any step. */
-  private exchange(state: State, dt: Tensor, frozen: boolean, order: 1 | 2): State {
-    const { bedding } = this;
-    // Of dy/dt = (supply - decay y) / dt, by a Padé form of the exponential.
-    const relaxed = (start: Tensor, supply: Tensor, decay: Tensor): Tensor => {
-      const lead = order === 1 ? scalar(1) : decay.mul(0.5).add(1);
-      return start.add(supply.mul(lead)).div(decay.mul(lead).add(1));
-    };
-    const next = { ...state };
-    if (this.sediment.suspended) {
-      const { depth, velocity } = waterOf(state, bedding.constants);
-      const cover = coverOf(bedding, state.bed);
-      const wanted = erosionRate(bedding, depth, velocity.norm())
-        .mul(supplyOf(bedding, cover))
-        .mul(dt);
-      const eroded = cover && !frozen ? wanted.minimum(cover.div(this.risePerMass())) : wanted;
-      const settling = depositionVelocity(bedding)
-        .mul(dt)
-        .mul(safeDepth(depth, bedding.constants).reciprocal());
-      next.suspended = relaxed(state.suspended, eroded, settling);
-      if (!frozen)
-        next.bed = state.bed.add(state.suspended.sub(next.suspended).mul(this.risePerMass()));
-    }
-    if (state.movingLayer) {
-      const { balanced, relaxation } = this.load(state).layer!;
-      const decay = relaxation.mul(dt);
-      next.movingLayer = this.covered(relaxed(state.movingLayer, balanced.mul(decay), decay), next);
-    }
-    return next;
   }
 
   /**

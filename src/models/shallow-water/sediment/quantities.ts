@@ -3,6 +3,7 @@ import type { State } from '../../../tensor/state.js';
 import { Vector } from '../../../tensor/vector.js';
 import { localSettings } from '../../local-settings.js';
 import type { Quantity } from '../../model.js';
+import { flowing } from '../quantities.js';
 import { dischargeOf, safeDepth } from '../water.js';
 import { coverOf } from './closures.js';
 import type { MobileBed } from './mobile-bed.js';
@@ -22,13 +23,8 @@ export function sedimentQuantities(
       ? new Vector(fields.bedloadX, fields.bedloadY ?? 0)
       : mobileBed.bedloadAt(from(fields), fields)
     ).mul(sediment.density);
-  const rateOf = (flux: (fields: State) => Vector): Quantity => ({
-    unit: 'kg/s/m',
-    unitInChannel: 'kg/s',
-    flux,
-    of: (fields) =>
-      (mesh.dimension === 1 ? flux(fields).x : flux(fields).norm()).mul(fields.width ?? 1),
-  });
+  const rateOf = (flux: (fields: State) => Vector): Quantity =>
+    flowing(mesh, { unit: 'kg/s/m', unitInChannel: 'kg/s' }, flux);
 
   const quantities: Record<string, Quantity> = {};
   if (sediment.suspended) {

@@ -2,20 +2,18 @@ import { z } from 'zod';
 import type { Tensor } from '../../../tensor/tensor.js';
 import { customLawSchema } from '../../custom-law.js';
 import { type Bound, NON_NEGATIVE, constant, field, series } from '../../declare.js';
+import { FACTOR, POSITIVE_FACTOR } from '../../ranges.js';
 import { section } from '../../section.js';
-
-const factor = { limits: NON_NEGATIVE, logarithmic: true };
-const positive = { ...factor, positive: true };
 
 const criticalShields = field({
   description: 'Shields number at which grains start to move',
   unit: '',
-  ...factor,
+  ...FACTOR,
   plausible: [0, 0.3],
 });
 const exponent = constant({ description: 'Power of the excess stress', unit: '', limits: [1, 10] });
 
-const coefficient = field({ description: 'Transport coefficient', unit: '', ...factor });
+const coefficient = field({ description: 'Transport coefficient', unit: '', ...FACTOR });
 
 /** What a custom transport law reads. It returns the volume of grains per unit width and time. */
 export interface TransportInputs {
@@ -32,8 +30,12 @@ export interface TransportInputs {
 /** What goes with any law of bedload. */
 const bedloadShape = {
   movingLayer: section({
-    erosion: field({ description: 'Erosion constant of the moving layer', unit: '', ...positive }),
-    deposition: field({ description: 'Its deposition constant', unit: '', ...positive }),
+    erosion: field({
+      description: 'Erosion constant of the moving layer',
+      unit: '',
+      ...POSITIVE_FACTOR,
+    }),
+    deposition: field({ description: 'Its deposition constant', unit: '', ...POSITIVE_FACTOR }),
     mode: z
       .enum(['non-capacity', 'capacity'])
       .default('non-capacity')
@@ -43,18 +45,18 @@ const bedloadShape = {
     along: constant({
       description: 'Gain in transport per unit of downhill slope',
       unit: '',
-      ...factor,
+      ...FACTOR,
     }).prefault(1.3),
     across: constant({
       description: 'Deflection per unit of side slope, at a Shields number of 1',
       unit: '',
-      ...factor,
+      ...FACTOR,
     }).prefault(1.18),
   }).optional(),
   secondaryFlow: constant({
     description: 'Deflection towards the inner bank, per depth over radius; about 7',
     unit: '',
-    ...factor,
+    ...FACTOR,
   }).optional(),
 };
 
@@ -71,7 +73,7 @@ function thresholdShape(usualCoefficient: number, usualShields: number) {
 const bedloadSchema = z.discriminatedUnion('law', [
   section({
     law: z.literal('grass'),
-    coefficient: field({ description: 'A in q = A u^m, for m = 3', unit: 's2/m', ...factor }),
+    coefficient: field({ description: 'A in q = A u^m, for m = 3', unit: 's2/m', ...FACTOR }),
     exponent: constant({ description: 'm in q = A u^m', unit: '', limits: [1, 10] }).optional(),
     ...bedloadShape,
   }),
@@ -100,19 +102,19 @@ const erosionSchema = z.discriminatedUnion('law', [
     coefficient: field({
       description: 'Coefficient of the reference concentration',
       unit: '',
-      ...factor,
+      ...FACTOR,
     }).prefault(0.015),
     referenceHeight: field({
       description: 'Height of that concentration above the bed',
       unit: 'm',
-      ...positive,
+      ...POSITIVE_FACTOR,
     }),
     criticalShields: criticalShields.prefault(0.047),
     exponent: exponent.optional(),
   }),
   section({
     law: z.literal('van-rijn-pickup'),
-    coefficient: field({ description: 'Pick-up coefficient', unit: '', ...factor }).prefault(
+    coefficient: field({ description: 'Pick-up coefficient', unit: '', ...FACTOR }).prefault(
       3.3e-4,
     ),
     criticalShields: criticalShields.prefault(0.047),
@@ -123,12 +125,12 @@ const erosionSchema = z.discriminatedUnion('law', [
     rate: field({
       description: 'Erosion at twice the critical stress',
       unit: 'kg/m2/s',
-      ...factor,
+      ...FACTOR,
     }),
     criticalStress: field({
       description: 'Stress at which erosion starts',
       unit: 'Pa',
-      ...positive,
+      ...POSITIVE_FACTOR,
     }),
     exponent: exponent.optional(),
   }),
@@ -138,12 +140,12 @@ const suspendedSchema = section({
   settlingVelocity: constant({
     description: 'Settling velocity; from the diameter by default',
     unit: 'm/s',
-    ...positive,
+    ...POSITIVE_FACTOR,
   }).optional(),
   depositionFactor: field({
     description: 'Concentration near the bed over its mean',
     unit: '',
-    ...positive,
+    ...POSITIVE_FACTOR,
   }).prefault(1),
   erosion: erosionSchema.optional(),
 });
@@ -152,7 +154,7 @@ export const sedimentSchema = section({
   diameter: field({
     description: 'Median grain diameter',
     unit: 'm',
-    ...positive,
+    ...POSITIVE_FACTOR,
     plausible: [1e-6, 0.3],
   }).optional(),
   density: constant({
@@ -167,17 +169,17 @@ export const sedimentSchema = section({
     description:
       "Manning's n of the grains alone, for the stress that moves them; by default all friction does",
     unit: 's/m^(1/3)',
-    ...factor,
+    ...FACTOR,
   }).optional(),
   morphologicalFactor: constant({
     description: 'Seconds of bed change for each second of flow; 1 by default',
     unit: '',
-    ...positive,
+    ...POSITIVE_FACTOR,
   }).optional(),
   waterViscosity: constant({
     description: 'Kinematic viscosity of the water',
     unit: 'm2/s',
-    ...positive,
+    ...POSITIVE_FACTOR,
   }).prefault(1e-6),
   thickness: field({
     description: 'Sediment above the rock at the start; without limit by default',
@@ -197,7 +199,7 @@ export const sedimentSchema = section({
   coverWidth: constant({
     description: 'Transport fades where less than twice this much covers the rock',
     unit: 'm',
-    ...positive,
+    ...POSITIVE_FACTOR,
     numerical: true,
   }).prefault(1e-3),
   slumping: section({
@@ -210,7 +212,7 @@ export const sedimentSchema = section({
     diffusivity: constant({
       description: 'Flux of bed per unit of slope beyond that angle',
       unit: 'm2/s',
-      ...positive,
+      ...POSITIVE_FACTOR,
     }).prefault(0.01),
     width: constant({
       description: 'The onset is rounded within this much of the slope of repose',

@@ -1,4 +1,5 @@
 import type { FaceSet } from '../../../mesh/mesh.js';
+import { faceMean } from '../../../schemes/face-mean.js';
 import { type Gradient, normalDerivative } from '../../../schemes/gradient.js';
 import type { Tensor } from '../../../tensor/tensor.js';
 import { Vector } from '../../../tensor/vector.js';
@@ -18,17 +19,10 @@ export function slumpingFlux(
   gradient: Gradient,
 ): Tensor {
   const inCells = gradient(bed);
-  const along = inCells
-    .map(face.left)
-    .add(inCells.map(face.right))
-    .inFrameOf(face.normal)
-    .y.mul(0.5);
+  const along = inCells.map((slope) => faceMean(face, slope)).inFrameOf(face.normal).y;
   const across = normalDerivative(face, bed, inCells);
   const slope = new Vector(across, along).norm();
-  const repose = face
-    .left(tangentOf(angle))
-    .add(face.right(tangentOf(angle)))
-    .mul(0.5);
+  const repose = faceMean(face, tangentOf(angle));
   return softPositive(slope.sub(repose), width)
     .mul(across.div(slope.add(1e-9)))
     .mul(diffusivity.neg());

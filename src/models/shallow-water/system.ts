@@ -1,3 +1,4 @@
+import { stoppingHeun } from '../../schemes/time-steppers.js';
 import { where } from '../../tensor/ops.js';
 import { type State, mapValues } from '../../tensor/state.js';
 import { type Tensor, scalar } from '../../tensor/tensor.js';
@@ -16,8 +17,9 @@ import { MobileBed } from './sediment/mobile-bed.js';
 import { sedimentQuantities } from './sediment/quantities.js';
 import type { Settings } from './settings.js';
 import { Sources } from './sources.js';
-import { holdStill, stoppingHeun } from './stopping.js';
-import { dischargeOf, fastestWave, nonNegative, safeDepth, waterOf } from './water.js';
+import { edgeRates, fillingRate, inverseSpacingOf } from './stability.js';
+import { holdStill } from './stopping.js';
+import { dischargeOf, fastestWave, nonNegative, safeDepth, slowed, waterOf } from './water.js';
 
 /** Shallow water under a scheme that works face by face. */
 export async function buildOnFaces(settings: Settings, context: ModelContext): Promise<System> {
@@ -53,7 +55,7 @@ export async function buildOnFaces(settings: Settings, context: ModelContext): P
     {},
     ...Object.values(catchments).map(({ initial }) => initial),
   );
-  const inverseSpacing = compact(mesh.spacing).reciprocal();
+  const inverseSpacing = inverseSpacingOf(mesh);
   const inverseArea = domain.area.reciprocal();
   const acceleration = sediment?.morphologicalFactor ?? scalar(1);
 
@@ -93,16 +95,11 @@ export async function buildOnFaces(settings: Settings, context: ModelContext): P
     };
   };
 
-  const withDischarge = (state: State, share: Tensor): State => {
-    const { x: qx, y: qy } = dischargeOf(state).mul(share);
-    return { ...state, qx, ...(state.qy && { qy }) };
-  };
-
   const applyFriction = (state: State, dt: Tensor): State => {
     const depth = safeDepth(state.depth, constants);
     const kept = scheme.friction.kept(friction, depth, dischargeOf(state).norm(), dt, gravity);
     const share = drying ? where(drying.isDry(state.depth), 0, kept) : kept;
-    return { ...withDischarge(state, share), depth: nonNegative(state.depth) };
+    return { ...slowed(state, share), depth: nonNegative(state.depth) };
   };
 
   /** Round-off must not leave a negative depth, nor a film keep momentum without water. */
@@ -110,37 +107,23 @@ export async function buildOnFaces(settings: Settings, context: ModelContext): P
     const { thinDepth } = constants;
     const depth = nonNegative(state.depth);
     return {
-      ...withDischarge(
-        state,
-        where(depth.greater(thinDepth), 1, depth.mul(thinDepth.reciprocal())),
-      ),
+      ...slowed(state, where(depth.greater(thinDepth), 1, depth.mul(thinDepth.reciprocal()))),
       depth,
     };
   };
 
   const stabilityRates = (state: State, time: Tensor): Step['rates'] => {
-    // Water that falls on dry ground makes waves of its own within the step.
-    const filling = sources
-      .supply(time)
-      .rise.mul(gravity)
-      .mul(inverseSpacing.square())
-      .pow(1 / 3);
     const diffusion = inverseSpacing
       .square()
       .mul(2)
       .mul(viscosity ?? 0);
-    const imposed = domain
-      .edges(...situation(state, time))
-      .filter((at) => at.boundary.name && at.outside !== at.inside);
     return {
       cells: fastestWave(waterOf(state, constants), constants)
         .mul(inverseSpacing)
         .add(diffusion)
-        .add(filling)
+        .add(fillingRate(domain, sources.supply(time).rise))
         .add(mobileBed?.stabilityRate(state) ?? 0),
-      edges: imposed.map(({ outside, boundary: { edge } }) =>
-        edge.toCells(fastestWave(outside, constants).mul(edge.inside(inverseSpacing))),
-      ),
+      edges: edgeRates(domain, domain.edges(...situation(state, time))),
       others: Object.values(catchments).map(({ rate }) => rate.mul(acceleration)),
     };
   };
