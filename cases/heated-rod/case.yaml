@@ -3,9 +3,9 @@
 version: 1
 model: heat
 mesh: { x: [0, 10], cells: 20 }
-conductivity: 3 W/m/K
-capacity: 0.5 J/m3/K
-heating: 0.5 W/m3
+conductivity: 3
+capacity: 0.5
+heating: 0.5
 boundaries:
   left: { flux: -1 }
   right: { temperature: -5 }

@@ -1,7 +1,8 @@
 /*
- * The augmented Roe scheme for U_t + A(x) U_x = S on a line (Navas-Montilla and Özgen-Xian 2020),
- * for two unknowns with one wave that runs each way. The source stands on the faces and is split
- * into waves with the jumps, so a state in which the two balance is kept exactly.
+ * The augmented Roe scheme for linear systems on a line (Navas-Montilla and Özgen-Xian 2020). The
+ * sources stand on the faces and are split into waves with the jumps, so a state in which the two
+ * balance is kept exactly. Each wave is that of the medium which it enters: the paper's mean of the
+ * two media is the same where they are alike, and unstable where they are far apart.
  */
 import type { Edge } from '../mesh/edge.js';
 import {
@@ -16,120 +17,94 @@ import { type Tensor, broadcast } from '../tensor/tensor.js';
 import { compact } from '../tensor/vector.js';
 import { faceMean } from './face-mean.js';
 
-/** The rows of A. Its two entries off the diagonal have one sign, and its determinant is negative. */
-type Matrix = Tensor[][];
-
-/** All on the cells. The source of unknown k is `forcing[k] - decay[k] U[k]`. */
-export interface LinearSystem {
-  matrix: Matrix;
-  forcing: Tensor[];
-  decay: Tensor[];
+/**
+ * For a potential p and its flux q, with all four on the cells:
+ *
+ *   capacity p_t + q_x = supply,   inertia q_t + p_x = -resistance q.
+ */
+export interface Medium {
+  capacity: Tensor;
+  inertia: Tensor;
+  supply: Tensor;
+  resistance: Tensor;
 }
 
-/** An end of the line at which one unknown is given. At any other, waves leave and none come in. */
+export type Pair = [potential: Tensor, flux: Tensor];
+
+/** An end of the line at which one of the pair is given. At any other, waves only leave. */
 export interface ImposedEnd {
   edge: Edge;
-  unknown: number;
+  givesFlux: boolean;
   value: Tensor;
 }
 
-function times(matrix: Matrix, [first, second]: Tensor[]): Tensor[] {
-  return matrix.map(([a, b]) => a.mul(first).add(b.mul(second)));
+/** The potential of a wave, for each unit of its flux. */
+function impedanceOf({ capacity, inertia }: Medium): Tensor {
+  return inertia.div(capacity).sqrt();
 }
 
-function picked(matrix: Matrix, pick: (field: Tensor) => Tensor): Matrix {
-  return matrix.map((row) => row.map(pick));
-}
-
-/** The eigenvalues are `drift` ± `spread`. */
-function speedsOf([[a, b], [c, d]]: Matrix): { drift: Tensor; spread: Tensor } {
-  return { drift: a.add(d).mul(0.5), spread: a.sub(d).mul(0.5).square().add(b.mul(c)).sqrt() };
-}
-
-function meanOn(face: FaceSet, matrix: Matrix): Matrix {
-  return picked(matrix, (field) => faceMean(face, field));
-}
-
-/** What each face sends to its two cells, for each unknown (eqs. 22, 27 and 36). */
-function fluctuations(
-  face: FaceSet,
-  matrix: Matrix,
-  values: Tensor[],
-  sources: Tensor[],
-): CellTerm[][] {
-  const mean = meanOn(face, matrix);
-  const jumps = values.map((field) => jump(face, field));
-  const imbalance = times(mean, jumps).map((change, k) =>
-    change.sub(faceMean(face, sources[k]).mul(separation(face).x)).mul(face.length),
+/** What each face takes from its two cells, in each equation (eqs. 22, 35 and 36). */
+function fluctuations(face: FaceSet, medium: Medium, [potential, flux]: Pair): CellTerm[][] {
+  const distance = separation(face).x;
+  const lost = jump(face, flux).sub(faceMean(face, medium.supply).mul(distance));
+  const unbalanced = jump(face, potential).add(
+    faceMean(face, medium.resistance.mul(flux)).mul(distance),
   );
-  const { drift, spread } = speedsOf(mean);
-  return times(mean, imbalance).map((turned, k) => {
-    // (λ⁺ - A) / (λ⁺ - λ⁻) projects on to the wave that runs left.
-    const leftward = imbalance[k].mul(drift.add(spread)).sub(turned).div(spread.mul(2));
-    return face.toCells(leftward, imbalance[k].sub(leftward));
-  });
+  const [left, right] = [face.left(impedanceOf(medium)), face.right(impedanceOf(medium))];
+  const scale = face.length.div(left.add(right));
+  const leftward = right.mul(lost).sub(unbalanced).mul(scale);
+  const rightward = left.mul(lost).add(unbalanced).mul(scale);
+  return [
+    face.toCells(leftward, rightward),
+    face.toCells(leftward.mul(left).neg(), rightward.mul(right)),
+  ];
 }
 
-/**
- * The same over the half cell at an end. The unknown that is not given takes the value at which
- * the whole imbalance runs inward.
- */
-function endFluctuation(
-  { edge, unknown, value }: ImposedEnd,
-  { matrix, decay }: LinearSystem,
-  values: Tensor[],
-  sources: Tensor[],
-): CellTerm[][] {
-  const inside = (field: Tensor): Tensor => edge.inside(field);
-  const [own, outward, reach] = [picked(matrix, inside), edge.normal.x, edge.fromCell.norm()];
-  // The imbalance is `response` times the change from the centre to the end, less `supplied`.
-  const supplied = sources.map((source) => inside(source).mul(reach));
-  const response = own.map((row, i) =>
-    row.map((entry, k) =>
-      entry.mul(outward).add(i === k ? inside(decay[k]).mul(reach).mul(0.5) : 0),
-    ),
-  );
-  const { drift, spread } = speedsOf(own);
-  const inward = drift.sub(spread.mul(outward));
-  const leaving = ([first, second]: Tensor[]): Tensor =>
-    own[0][0].sub(inward).mul(first).add(own[0][1].mul(second));
-  const leavingPer = (k: number): Tensor => leaving(response.map((row) => row[k]));
-  const given = value.sub(inside(values[unknown]));
-  const free = leaving(supplied)
-    .sub(leavingPer(unknown).mul(given))
-    .div(leavingPer(1 - unknown));
-  return times(response, unknown ? [free, given] : [given, free]).map((change, k) => [
-    edge.toCells(change.sub(supplied[k]).mul(edge.length)),
-  ]);
+/** The same over the half cell at an end, where the whole imbalance runs inward. */
+function atEnd(
+  { edge, givesFlux, value }: ImposedEnd,
+  medium: Medium,
+  [potential, flux]: Pair,
+): { terms: CellTerm[][]; inflow: Tensor } {
+  const [outward, reach] = [edge.normal.x, edge.fromCell.norm()];
+  const impedance = edge.inside(impedanceOf(medium));
+  const supplied = edge.inside(medium.supply).mul(reach);
+  const resistance = edge.inside(medium.resistance).mul(reach);
+  // The outflow and the potential at the end, if the half cell were in balance.
+  const balanced = edge.inside(flux).mul(outward).add(supplied);
+  const reached = edge.inside(potential).sub(balanced.sub(supplied.mul(0.5)).mul(resistance));
+  const wave = givesFlux
+    ? value.mul(outward).sub(balanced)
+    : reached.sub(value).div(impedance.add(resistance.mul(0.5)));
+  return {
+    terms: [[edge.toCells(wave)], [edge.toCells(wave.mul(impedance).mul(outward).neg())]],
+    inflow: balanced.add(wave).neg(),
+  };
 }
 
-/** The rates of change of the unknowns (eq. 25). */
+/** The rates of change of the pair (eq. 25), and the flux that enters at each end. */
 export function linearTendency(
   mesh: Mesh,
-  system: LinearSystem,
+  medium: Medium,
   ends: readonly ImposedEnd[],
-  values: Tensor[],
-): Tensor[] {
-  const sources = values.map((field, k) => system.forcing[k].sub(system.decay[k].mul(field)));
-  if (mesh.faces.length + ends.length === 0) return sources;
+  pair: Pair,
+): { rates: Tensor[]; inflows: Tensor[] } {
+  const imposed = ends.map((end) => atEnd(end, medium, pair));
   const terms = [
-    ...mesh.faces.map((face) => fluctuations(face, system.matrix, values, sources)),
-    ...ends.map((end) => endFluctuation(end, system, values, sources)),
+    ...mesh.faces.map((face) => fluctuations(face, medium, pair)),
+    ...imposed.map((end) => end.terms),
   ];
-  return values.map((_, k) =>
+  const rates = [medium.capacity, medium.inertia].map((weight, k) =>
     sumOnCells(
       mesh,
       terms.flatMap((each) => each[k]),
-    ).div(compact(mesh.area).neg()),
+    ).div(weight.mul(compact(mesh.area)).neg()),
   );
+  return { rates, inflows: imposed.map(({ inflow }) => inflow) };
 }
 
-/** One over the longest stable step. A mean matrix may have faster waves than either of its cells. */
-export function linearRate(mesh: Mesh, { matrix, decay }: LinearSystem): Tensor {
-  const fastest = [matrix, ...mesh.faces.map((face) => meanOn(face, matrix))]
-    .map(speedsOf)
-    .map(({ drift, spread }) => drift.abs().add(spread).max())
-    .reduce((a, b) => a.maximum(b));
-  const damping = decay[0].add(decay[1]).mul(0.5);
-  return broadcast(fastest.div(compact(mesh.spacing)).add(damping), mesh.cellCount);
+/** One over the longest stable step. */
+export function linearRate(mesh: Mesh, { capacity, inertia, resistance }: Medium): Tensor {
+  const crossing = capacity.mul(inertia).sqrt().mul(compact(mesh.spacing)).reciprocal();
+  return broadcast(crossing.add(resistance.div(inertia).mul(0.5)), mesh.cellCount);
 }

@@ -35,7 +35,6 @@ describe('acoustics', () => {
       errors.push(largest(found.map(({ height }, k) => height / exact[k] - 1)));
       expect(found.map(({ at }) => at)).toEqual([0.28, 0.76].map((at) => expect.closeTo(at, 1.7)));
     }
-    console.log(errors);
     expect(errors[2]).toBeLessThan(0.03);
     expect(orderOf(errors)).toBeGreaterThan(0.9);
   });
@@ -60,6 +59,22 @@ describe('acoustics', () => {
     expect(orderOf(errors)).toBeGreaterThan(0.9);
   });
 
+  test('water reflects a pulse from air, upside down', async () => {
+    const { final } = await simulate(PULSE, {
+      bulkModulus: 'x < 0.6 ? 2.2e9 : 1.4e5',
+      density: 'x < 0.6 ? 1000 : 1.2',
+      'initial.pressure': 'exp(-((x - 0.3) / 0.06)^2)',
+      time: { end: 0.6 / Math.sqrt(2.2e6), cfl: 1 },
+    });
+    const [water, air] = [Math.sqrt(2.2e12), Math.sqrt(1.68e5)];
+    const echo = (x) => (Math.exp(-(((x - 0.3) / 0.06) ** 2)) * (air - water)) / (air + water) / 2;
+    expect(worst(final, 'pressure', echo)).toBeLessThan(1e-3);
+  });
+
+  test('has no steady state', async () => {
+    await expect(simulate(PULSE, { time: 'steady' })).rejects.toThrow(/does not settle/);
+  });
+
   test("the bulk modulus is recovered from d'Alembert's solution", async () => {
     const time = evenly(0.05, 0.3, 11);
     const pulse = (x) => Math.exp(-(((x - 0.4) / 0.1) ** 2));
@@ -74,7 +89,6 @@ describe('acoustics', () => {
       },
       controls: { bulkModulus: {} },
     });
-    console.log(summary.controls);
     expect(relativeError(summary.controls.bulkModulus.value, 4.5)).toBeLessThan(0.005);
   });
 });
@@ -104,21 +118,63 @@ describe('heat', () => {
     const errors = [];
     for (const cells of [20, 200]) {
       const { final } = await simulate(ROD, unheated('1 / (1.8 * sin(x) + 2)', exact(10), cells));
-      console.log(worst(final, 'flux', () => -1));
       expect(worst(final, 'flux', () => -1)).toBeLessThan(1e-12);
       errors.push(worst(final, 'temperature', exact));
     }
-    console.log(errors);
     expect(errors[0] / errors[1]).toBeGreaterThan(80);
     expect(errors[0] / errors[1]).toBeLessThan(110);
   });
 
-  test('a jump in conductivity acts as a layer one cell thick of the mean conductivity', async () => {
+  test('two layers are exact', async () => {
     const { final } = await simulate(ROD, unheated('x < 5 ? 1 : 4', 2.5, 20));
-    const offset = 0.5 * ((1 + 1 / 4) / 2 - 1 / 2.5);
-    expect(worst(final, 'temperature', (x) => (x < 5 ? x - 3.75 + offset : x / 4))).toBeLessThan(
-      1e-12,
-    );
+    expect(worst(final, 'temperature', (x) => (x < 5 ? x - 3.75 : x / 4))).toBeLessThan(1e-12);
+  });
+
+  const insulatedWall = {
+    model: 'heat',
+    mesh: { x: [0, 0.2], cells: 20 },
+    conductivity: 'x < 0.1 ? 1.5 : 0.04',
+    capacity: 'x < 0.1 ? 2e6 : 5e4',
+  };
+
+  test('concrete and foam pass the flux of their two resistances', async () => {
+    const boundaries = { left: { temperature: 293 }, right: { temperature: 273 } };
+    const { final, summary } = await simulate({ ...insulatedWall, boundaries, time: 'steady' });
+    const exact = 20 / (0.1 / 1.5 + 0.1 / 0.04);
+    expect(worst(final, 'flux', () => exact)).toBeLessThan(1e-7);
+    expect(summary.ledger.heat.gains['boundaries.left']).toBeCloseTo(exact, 7);
+  });
+
+  test.each([undefined, 100, 1e3])(
+    'they share their heat, with a relaxation time of %s',
+    async (relaxationTime) => {
+      const initial = { temperature: 'x < 0.1 ? 20 : 0' };
+      const { final } = await simulate({
+        ...insulatedWall,
+        relaxationTime,
+        initial,
+        time: { end: 2e5 },
+      });
+      expect(worst(final, 'temperature', () => (20 * 2e6) / 2.05e6)).toBeLessThan(1e-9);
+    },
+  );
+
+  test('the ledger closes', async () => {
+    const { gains, final, imbalance } = (await simulate(CASES.heat)).summary.ledger.heat;
+    expect(relativeError(gains['boundaries.left'], 4 * 1e6)).toBeLessThan(1e-12);
+    expect(relativeError(gains.heating, 0.3 * 10 * 1e6)).toBeLessThan(1e-12);
+    expect(Math.abs(imbalance / final)).toBeLessThan(1e-13);
+  });
+
+  test('with a fixed step, a uniform field of conductivity is no kink in the cost', () =>
+    expectExactGradient(
+      { ...CASES.heat, conductivity: 2, capacity: 2e6, time: { end: 1e6, step: 4e4 } },
+      1e-6,
+    ));
+
+  test('a steady state without a temperature is refused', async () => {
+    const set = { 'boundaries.right': 'wall', time: 'steady' };
+    await expect(simulate(ROD, set)).rejects.toThrow(/needs a temperature at one end/);
   });
 
   /** Abramowitz and Stegun, 7.1.6. */
@@ -143,7 +199,6 @@ describe('heat', () => {
       const { final } = await simulate(ROD, { ...step, 'mesh.cells': cells });
       errors.push(meanError(final.temperature, (i) => spreading(final.x[i], 5)));
     }
-    console.log(errors);
     expect(orderOf(errors)).toBeGreaterThan(1.8);
   });
 
@@ -167,7 +222,6 @@ describe('heat', () => {
       observations: { profile: { quantity: 'temperature', time: 5, data, sigma: 0.01 } },
       controls: { conductivity: {} },
     });
-    console.log(summary.controls);
     expect(relativeError(summary.controls.conductivity.value, 0.05)).toBeLessThan(0.005);
   });
 
@@ -181,7 +235,6 @@ describe('heat', () => {
         controls: { conductivity: {} },
       };
       const { summary } = await sensitivity(ROD, { ...QUICK, set, output: 'probe' });
-      console.log(relativeError(summary.controls.conductivity.gradient, 28));
       expect(relativeError(summary.controls.conductivity.gradient, 7 / 0.25)).toBeLessThan(1e-8);
     },
   );

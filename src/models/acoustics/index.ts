@@ -24,15 +24,19 @@ export const acoustics: Model<typeof shape> = {
   shape,
   build(settings, context) {
     const { bulkModulus, density } = settings;
-    const zero = scalar(0);
-    const matrix = [
-      [zero, bulkModulus],
-      [density.reciprocal(), zero],
-    ];
+    const none = scalar(0);
     return linearModel(
-      UNKNOWNS,
-      { bulkModulus: [bulkModulus, BULK_MODULUS], density: [density, DENSITY] },
-      { matrix, forcing: [zero, zero], decay: [zero, zero] },
+      {
+        unknowns: UNKNOWNS,
+        fields: { bulkModulus: [bulkModulus, BULK_MODULUS], density: [density, DENSITY] },
+        medium: {
+          capacity: bulkModulus.reciprocal(),
+          inertia: density,
+          supply: none,
+          resistance: none,
+        },
+        settling: 'sound does not settle to a steady state; give time.end',
+      },
       settings,
       context,
     );
