@@ -1,12 +1,10 @@
-import { run } from '../../src/index.js';
 import { channelDepth } from '../exact.js';
 import { caseFile, mean } from '../helpers.js';
+import { evenly } from '../twin.js';
+import { fit, simulate } from './helpers.js';
 
-export const options = { backend: 'wasm', threads: 1 };
-export const runCase = (name, set = {}) => run(caseFile(name), { ...options, set });
+export const runCase = (name, set) => simulate(caseFile(name), set);
 export const depthAt = ({ final }, x) => final.depth[final.x.findIndex((centre) => centre >= x)];
-export const volumeError = ({ summary: { ledger } }) =>
-  Math.abs(ledger.water.imbalance / ledger.water.final);
 
 export const balanced = (name, energyBalanced = true) => ({ name, energyBalanced });
 export const HYDRODYNAMIC = { name: 'hllc', reconstruction: 'hydrodynamic' };
@@ -36,4 +34,25 @@ export async function collapseErrors(scheme) {
     errors.push(depth.map((h, i) => Math.abs(h - exact(i))));
   }
   return errors;
+}
+
+/** Fits the rate of friction, from twice its value, to exact depths in the parabolic channel. */
+export async function sloshingFit(scheme, cells) {
+  const time = evenly(100, 1500, 15);
+  const set = {
+    scheme,
+    'mesh.cells': cells,
+    'friction.rate': 0.002,
+    'time.end': 1500,
+    observations: {
+      gauge: {
+        quantity: 'depth',
+        at: 1512,
+        data: { time, value: time.map((t) => channelDepth(1512, t)) },
+        sigma: 0.01,
+      },
+    },
+    controls: { 'friction.rate': {} },
+  };
+  return (await fit(caseFile('parabolic-channel'), set)).summary;
 }

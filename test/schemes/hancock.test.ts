@@ -1,11 +1,11 @@
 /* The scheme of Deng, Li, Sun and Wu (2013). */
 import { describe, expect, test } from 'vitest';
-import { calibrate, run } from '../../src/index.js';
-import { G, channelDepth, orderOf } from '../exact.js';
-import { caseFile, largest, mean, relativeError } from '../helpers.js';
+import { G, orderOf } from '../exact.js';
+import { largest, mean, relativeError } from '../helpers.js';
 import { triangles } from '../meshes.js';
 import { evenly } from '../twin.js';
-import { channelErrors, collapseErrors, options, runCase } from './faces-helpers.js';
+import { channelErrors, collapseErrors, runCase, sloshingFit } from './faces-helpers.js';
+import { simulate } from './helpers.js';
 
 const scheme = 'muscl-hancock';
 
@@ -17,7 +17,7 @@ describe('friction alone', () => {
       boundaries: { left: 'periodic', right: 'periodic' },
       initial: { depth: 0.1, velocity: 1 },
     };
-    return (await run({ ...current, friction, time: { end: 10, step } }, options)).final.u[0];
+    return (await simulate({ ...current, friction, time: { end: 10, step } })).final.u[0];
   }
 
   test.each([
@@ -47,7 +47,6 @@ describe('the parabolic bowl', () => {
       'time.end': 680,
     };
     const { t0, t1 } = (await runCase('parabolic-bowl', set)).summary.outputs;
-    console.log(665 + (15 * t0.value) / (t0.value - t1.value));
     expect(relativeError(665 + (15 * t0.value) / (t0.value - t1.value), 672.8)).toBeLessThan(0.005);
   });
 
@@ -55,7 +54,6 @@ describe('the parabolic bowl', () => {
     const times = evenly(300, 5380, 12);
     const { outputs } = (await runCase('damped-bowl', { outputs: probes('speed', times) })).summary;
     const errors = times.map((time, i) => outputs[`t${i}`].value - 5 * Math.exp(-0.001 * time));
-    console.log(largest(errors));
     expect(largest(errors)).toBeLessThan(0.05 * 5);
   });
 });
@@ -81,7 +79,7 @@ describe('the dry depth', () => {
       initial: { depth: `x < 10 ? 2 : ${depth}` },
       time: { end: 0.1 },
     };
-    const { final } = await run(film, options);
+    const { final } = await simulate(film);
     const moves = final.u[cells / 2] !== 0;
     if (!moves) expect(final.depth.at(-1)).toBe(depth);
     return moves;
@@ -102,24 +100,7 @@ test.each([
   [{ name: scheme, dryDepth: 0 }, false],
   ['slic', false],
 ])('%j recovers the rate of friction from the exact sloshing', async (chosen, isWarned) => {
-  const time = evenly(100, 1500, 15);
-  const set = {
-    scheme: chosen,
-    'mesh.cells': 180,
-    'friction.rate': 0.002,
-    'time.end': 1500,
-    observations: {
-      gauge: {
-        quantity: 'depth',
-        at: 1512,
-        data: { time, value: time.map((t) => channelDepth(1512, t)) },
-        sigma: 0.01,
-      },
-    },
-    controls: { 'friction.rate': {} },
-  };
-  const { summary } = await calibrate(caseFile('parabolic-channel'), { ...options, set });
-  console.log(summary.controls['friction.rate'].value, summary.status);
+  const summary = await sloshingFit(chosen, 180);
   expect(relativeError(summary.controls['friction.rate'].value, 0.001)).toBeLessThan(0.01);
   expect(/not continuous.*dryDepth/.test(summary.warnings.join())).toBe(isWarned);
 });

@@ -1,9 +1,9 @@
 /* The seven schemes of Caleffi and Valiani (2017), on their tests. */
 import { describe, expect, test } from 'vitest';
-import { calibrate } from '../../src/index.js';
 import { G, bisect } from '../exact.js';
 import { caseFile, largest, relativeError } from '../helpers.js';
-import { HYDRODYNAMIC, balanced, depthAt, options, runCase } from './faces-helpers.js';
+import { HYDRODYNAMIC, balanced, depthAt, runCase } from './faces-helpers.js';
+import { fit } from './helpers.js';
 
 const NAMES = ['hllem', 'path-conservative', 'aroe'];
 const STILL_ONLY = NAMES.map((name) => balanced(name, false));
@@ -87,23 +87,26 @@ describe.each([...STILL_ONLY, ...ENERGY_BALANCED])('%j', (scheme) => {
   });
 });
 
-test.each(ENERGY_BALANCED)(
-  "%j recovers the discharge from Bernoulli's depths on 20 cells",
-  async (scheme) => {
+test.each([
+  ...ENERGY_BALANCED.map((scheme) => [scheme, 20, 1e-6]),
+  ...STILL_ONLY.map((scheme) => [scheme, 100, 1e-3]),
+])(
+  "%j recovers the discharge from Bernoulli's depths on %d cells, to %f",
+  async (scheme, cells, tolerance) => {
     const x = [8.5, 9.5, 11.5];
     const bed = (at) => 0.2 - 0.05 * (at - 10) ** 2;
     const value = x.map((at) => bisect((h) => headOf(h, 4.42) + bed(at) - headOf(2, 4.42), 1.3, 3));
     const set = {
       scheme,
-      'mesh.cells': 20,
+      'mesh.cells': cells,
       'boundaries.left.discharge': 3.5,
       time: 'steady',
       observations: { bump: { quantity: 'depth', data: { x, value }, sigma: 1e-3 } },
       controls: { 'boundaries.left.discharge': { bounds: [1, 4.7] } },
     };
-    const { summary } = await calibrate(caseFile('bump-moving-water'), { ...options, set });
+    const { summary } = await fit(caseFile('bump-moving-water'), set);
     const { value: found } = summary.controls['boundaries.left.discharge'];
-    expect(relativeError(found, 4.42)).toBeLessThan(1e-6);
+    expect(relativeError(found, 4.42)).toBeLessThan(tolerance);
     expect(/not continuous/.test(summary.warnings.join())).toBe(scheme.name === 'aroe');
   },
 );

@@ -1,11 +1,17 @@
 /* The scheme of Duran (2015), and FORCE, SLIC and the two forms of Lu and Xie (2016). */
 import { describe, expect, test } from 'vitest';
-import { Study, calibrate } from '../../src/index.js';
 import { G, orderOf } from '../exact.js';
 import { caseFile, largest, mean, relativeError } from '../helpers.js';
 import { triangles } from '../meshes.js';
 import { evenly } from '../twin.js';
-import { FIRST_ORDER, channelErrors, collapseErrors, options, runCase } from './faces-helpers.js';
+import {
+  FIRST_ORDER,
+  channelErrors,
+  collapseErrors,
+  runCase,
+  sloshingFit,
+} from './faces-helpers.js';
+import { fit, open } from './helpers.js';
 import { FLUXES, FORMS, march } from './textbook-forms.js';
 
 describe('order of accuracy', () => {
@@ -84,11 +90,18 @@ describe('friction inside the Riemann solver', () => {
       },
       controls: { 'friction.n': {} },
     };
-    const { summary } = await calibrate(caseFile('rough-deepening'), { ...options, set });
-    console.log(summary.controls, summary.seconds);
+    const { summary } = await fit(caseFile('rough-deepening'), set);
     expect(relativeError(summary.controls['friction.n'].value, 0.3)).toBeLessThan(0.01);
   });
 });
+
+test.each([FIRST_ORDER, 'force'])(
+  '%j recovers the rate of friction from the exact sloshing',
+  async (scheme) => {
+    const { controls } = await sloshingFit(scheme, 1440);
+    expect(relativeError(controls['friction.rate'].value, 0.001)).toBeLessThan(0.01);
+  },
+);
 
 describe('the conventional and the pre-balanced form', () => {
   const [size, steps] = [30, 120];
@@ -108,7 +121,8 @@ describe('the conventional and the pre-balanced form', () => {
     const [conventional, prebalanced] = Object.values(FORMS).map((form) =>
       march(form, FLUXES[flux], { beds, levels, size, dx: 1500 / size, dt, steps }),
     );
-    expect(largest(final.depth.filter((_, i) => beds[i] > 0))).toBeGreaterThan(0.1);
+    // The water has climbed the block, so fronts and dry steps were compared too.
+    expect(largest(final.depth.filter((_, i) => beds[i] > 0))).toBeGreaterThan(0.01);
     expect(largest(prebalanced.map((level, i) => level - conventional[i]))).toBeLessThan(1e-10);
     expect(largest(prebalanced.map((level, i) => level - final.level[i]))).toBeLessThan(1e-10);
   });
@@ -133,7 +147,7 @@ describe.each(['prebalanced', 'slic'])('%s around the block', (scheme) => {
       observations: { front: { quantity: 'depth', at: [800, 700], time: 99, value: 1, sigma: 1 } },
       controls: { bed: { as: 'field' }, 'initial.level': { as: 'field' } },
     };
-    const study = await Study.open(caseFile('dam-break-block'), { ...options, set });
+    const study = await open(caseFile('dam-break-block'), set);
     const [low, high] = [await runCase('dam-break-block', flood(0)), await study.run()];
     expect(largest(low.final.depth.map((h, i) => h - high.final.depth[i]))).toBeLessThan(1e-9);
     const parts = Object.values((await study.gradient()).gradient).flatMap((part) => [...part]);

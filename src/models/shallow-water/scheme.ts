@@ -4,7 +4,7 @@ import type { ModelContext } from '../model.js';
 import { POSITIVE } from '../ranges.js';
 import { schemeChoice } from '../scheme-choice.js';
 import { section } from '../section.js';
-import { type Scheme, firstOrderScheme, musclScheme } from './schemes/parts.js';
+import { type Scheme, firstOrderScheme, musclScheme, slopesOf } from './schemes/parts.js';
 
 const thinDepth = constant({
   description: 'Water shallower than this is slowed in proportion to its depth',
@@ -33,6 +33,10 @@ export const faceSchemes = z.discriminatedUnion('name', [
   section({
     name: z.literal('muscl'),
     limiter,
+    sheets: z
+      .boolean()
+      .default(false)
+      .describe('For rain on a coarse mesh: keeps steps in the bed from damming thin sheets'),
     thinDepth,
   }),
   section({
@@ -93,7 +97,7 @@ export type FaceOptions = Bound<z.output<typeof faceSchemes>>;
 export async function loadScheme(options: FaceOptions, context: ModelContext): Promise<Scheme> {
   switch (options.name) {
     case 'muscl':
-      return musclScheme(options.limiter);
+      return musclScheme(slopesOf(options.limiter, options.sheets));
     case 'prebalanced':
       return (await import('./schemes/prebalanced.js')).prebalanced(options);
     case 'slic':

@@ -16,6 +16,7 @@ import { checkSediment } from './sediment/check.js';
 import { MobileBed } from './sediment/mobile-bed.js';
 import { sedimentQuantities } from './sediment/quantities.js';
 import type { Settings } from './settings.js';
+import { startsAsSheet } from './sheets.js';
 import { Sources } from './sources.js';
 import { edgeRates, fillingRate, inverseSpacingOf } from './stability.js';
 import { holdStill } from './stopping.js';
@@ -32,8 +33,6 @@ export async function buildOnFaces(settings: Settings, context: ModelContext): P
   const canStop = friction.law === 'herschel-bulkley';
   if (sediment) requireOf(scheme, 'sediment', context);
   if (canStop) requireOf(scheme, 'mud', context);
-  if (settings.rain && friction.law !== 'none' && scheme.rainWarning)
-    context.warn(scheme.rainWarning);
   const boundaries = groupBoundaries(settings.boundaries, friction, context);
   const domain = new Domain(mesh, boundaries, constants, friction, scheme);
   const sources = new Sources(settings, domain, context);
@@ -45,6 +44,16 @@ export async function buildOnFaces(settings: Settings, context: ModelContext): P
     constants,
     context,
   );
+  if (
+    scheme.missesSheets &&
+    friction.law !== 'none' &&
+    startsAsSheet(settings, water.depth, domain, context)
+  ) {
+    context.warn(
+      `${scheme.missesSheets}, and so misses the speed of water that is thin beside the fall ` +
+        'from cell to cell, as most of it starts here; use hllc, or prebalanced at order 2',
+    );
+  }
   const drying = scheme.drying?.(water.depth);
   const catchments = Object.fromEntries(
     boundaries.flatMap(({ name = '', condition }) =>

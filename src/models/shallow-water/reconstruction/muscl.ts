@@ -13,11 +13,23 @@ const LARGEST_DEPTH_CHANGE = 0.5;
 /** Water is a sheet where it falls from cell to cell by this many times their depths together. */
 const SHEET_FALL = 10;
 
+export interface Slopes {
+  limiter: Limiter;
+  /** Whether a sheet feels its whole slope where its depth changes from cell to cell. */
+  sheets: boolean;
+}
+
+/** What is left of a step once `allowance` has been taken off its height. */
+function lowered(step: Tensor, allowance: Tensor): Tensor {
+  if (isZero(allowance)) return step;
+  return step.sub(step.clipByValue(allowance.neg(), allowance));
+}
+
 /**
  * Linear depth, level and velocity in each cell, after Audusse et al. (2004). Given `earlier`, the
  * slopes are those of that water.
  */
-export function muscl(limiter: Limiter, earlier?: Water): Reconstruction {
+export function muscl({ limiter, sheets }: Slopes, earlier?: Water): Reconstruction {
   return (centres, bed, { mesh, gradient, constants }) => {
     const water = earlier ?? centres;
     const { gravity } = constants;
@@ -76,7 +88,9 @@ export function muscl(limiter: Limiter, earlier?: Water): Reconstruction {
         const contrast = jump(face, safe).div(depthSum);
         const kept = contrast.square().neg().add(1);
         // A sheet keeps the slope of its surface, or steps far higher than itself would dam it.
-        const sheet = ramp(wetLevelJump(face).abs().div(depthSum.mul(SHEET_FALL)).sub(1));
+        const sheet = sheets
+          ? ramp(wetLevelJump(face).abs().div(depthSum.mul(SHEET_FALL)).sub(1))
+          : scalar(0);
         const shares = [kept, kept.add(contrast.square().mul(sheet)), kept, kept];
         const [left, right] = SIDES.map((side) =>
           extend(
@@ -86,13 +100,9 @@ export function muscl(limiter: Limiter, earlier?: Water): Reconstruction {
           ),
         );
         // Nor is it dammed by what the limiter leaves of a smooth bed.
-        const sloped = left.bedChange.sub(right.bedChange);
-        const rest = jump(face, bed).sub(sloped);
-        const smoothed = sloped.abs().mul(sheet).mul(0.5);
-        const step = where(
-          rest.abs().less(smoothed),
-          0,
-          rest.sub(where(rest.less(0), smoothed.neg(), smoothed)),
+        const step = lowered(
+          jump(face, bed).add(right.bedChange).sub(left.bedChange),
+          left.bedChange.sub(right.bedChange).abs().mul(sheet).mul(0.5),
         );
         return {
           left: left.water,

@@ -1,12 +1,11 @@
 import { SIDES } from '../../../mesh/largest-around.js';
 import { sumOnCells } from '../../../mesh/mesh.js';
-import type { Limiter } from '../../../schemes/limiters.js';
 import type { Tensor } from '../../../tensor/tensor.js';
 import { Vector } from '../../../tensor/vector.js';
 import { isImposed } from '../boundaries/group.js';
 import type { Domain } from '../flow.js';
 import { type Water, fastestWave, safeDepth } from '../water.js';
-import { muscl } from './muscl.js';
+import { type Slopes, muscl } from './muscl.js';
 import type { Reconstruction } from './sides.js';
 
 /** Mass and both momenta that one side of a face carries along the normal. */
@@ -21,13 +20,13 @@ function ownFluxes({ depth, velocity }: Water, thrust: Tensor, normal: Vector): 
  * own face values, with no Riemann problem, and keeps its slopes.
  */
 export function predicted(
-  limiter: Limiter,
+  slopes: Slopes,
   { mesh, boundaries, area, constants }: Domain,
   lead: Tensor,
   rise: Tensor,
 ): Reconstruction {
   return (water, bed, terrain) => {
-    const now = muscl(limiter)(water, bed, terrain);
+    const now = muscl(slopes)(water, bed, terrain);
     const inner = mesh.faces.map((face) => {
       const sides = now.interior(face);
       const fluxes = SIDES.map((side) =>
@@ -57,6 +56,6 @@ export function predicted(
     // On a slope, a thin sheet could gain more speed than the step was chosen for.
     const excess = deceleration.norm().div(fastestWave(water, constants)).maximum(1);
     const later = { depth, velocity: water.velocity.sub(deceleration.mul(excess.reciprocal())) };
-    return muscl(limiter, water)(later, bed, terrain);
+    return muscl(slopes, water)(later, bed, terrain);
   };
 }

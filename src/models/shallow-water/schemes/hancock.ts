@@ -1,6 +1,5 @@
 /* One Riemann problem a step at second order: MUSCL-Hancock (Deng, Li, Sun and Wu 2013), and SLIC. */
 import type { Mesh } from '../../../mesh/mesh.js';
-import { LIMITERS } from '../../../schemes/limiters.js';
 import { strang } from '../../../schemes/time-steppers.js';
 import { where } from '../../../tensor/ops.js';
 import type { Tensor } from '../../../tensor/tensor.js';
@@ -11,7 +10,13 @@ import { dragOf } from '../friction.js';
 import { predicted } from '../reconstruction/predictor.js';
 import { forceFlux, hllFlux } from '../riemann/centred.js';
 import type { FaceOptions } from '../scheme.js';
-import { type Drying, type FrictionTreatment, type Scheme, musclScheme } from './parts.js';
+import {
+  type Drying,
+  type FrictionTreatment,
+  type Scheme,
+  musclScheme,
+  slopesOf,
+} from './parts.js';
 
 type Options = Extract<FaceOptions, { name: 'muscl-hancock' | 'slic' }>;
 
@@ -58,14 +63,15 @@ function drying(dryDepth: Tensor, referenceSize: Tensor | undefined, mesh: Mesh)
 }
 
 export function hancock(options: Options, { mesh, atStart }: ModelContext): Scheme {
-  const base = musclScheme(options.limiter, options.name === 'slic' ? forceFlux : hllFlux);
+  const slopes = slopesOf(options.limiter);
+  const base = musclScheme(slopes, options.name === 'slic' ? forceFlux : hllFlux);
   const onlyWater = 'its predictor moves clear water only';
   const scheme: Scheme = {
     ...base,
-    predictor: (...inputs) => predicted(LIMITERS[options.limiter], ...inputs),
+    predictor: (...inputs) => predicted(slopes, ...inputs),
     friction: { ...base.friction, kept: keptExactly },
     stepper: strang,
-    rainWarning: `${options.name} splits friction from gravity, and so misses the speed of thin sheets under rain; use muscl or hllc`,
+    missesSheets: `${options.name} splits friction from gravity`,
     refusals: {
       sediment: onlyWater,
       mixture: onlyWater,

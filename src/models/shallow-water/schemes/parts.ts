@@ -11,7 +11,7 @@ import type { Vector } from '../../../tensor/vector.js';
 import type { ModelContext, System } from '../../model.js';
 import type { Domain, Flow } from '../flow.js';
 import { keptByFriction } from '../friction.js';
-import { muscl } from '../reconstruction/muscl.js';
+import { type Slopes, muscl } from '../reconstruction/muscl.js';
 import type { Reconstruction, Sides } from '../reconstruction/sides.js';
 import { staircase, surfaceReconstruction } from '../reconstruction/surface.js';
 import { type Levelling, toBlendedBed, toHigherBed } from '../riemann/bed-step.js';
@@ -59,8 +59,8 @@ export interface Scheme extends Pick<System, 'discontinuity' | 'breakdown'> {
   steadyStepper: TimeStepper;
   /** The default Courant number. Below 3/4 a lone wet cell cannot lose more than it holds. */
   cfl: number;
-  /** Why it misses the speed of the sheets that rain makes, if it does. */
-  rainWarning?: string;
+  /** Why it misses the speed of a thin sheet on a slope, if it does. */
+  missesSheets?: string;
   /** What it cannot be combined with, and why. */
   refusals?: Partial<Record<Feature, string>>;
 }
@@ -82,6 +82,10 @@ export function levelled(
   return { levelling, flux: (sides, constants) => solver(...levelling(sides), constants) };
 }
 
+export function slopesOf(limiter: keyof typeof LIMITERS, sheets = true): Slopes {
+  return { limiter: LIMITERS[limiter], sheets };
+}
+
 export function firstOrderScheme(bed: 'surface' | 'hydrostatic', solver = hllcFlux): Scheme {
   const reconstruction = bed === 'surface' ? surfaceReconstruction : staircase;
   return {
@@ -95,12 +99,11 @@ export function firstOrderScheme(bed: 'surface' | 'hydrostatic', solver = hllcFl
   };
 }
 
-export function musclScheme(limiterName: keyof typeof LIMITERS, solver = hllcFlux): Scheme {
-  const limiter = LIMITERS[limiterName];
+export function musclScheme(slopes: Slopes, solver = hllcFlux): Scheme {
   return {
     ...firstOrderScheme('surface', solver),
-    reconstruction: muscl(limiter),
-    limiter,
+    reconstruction: muscl(slopes),
+    limiter: slopes.limiter,
     stepper: imexSsp322,
     steadyStepper: averagedEuler,
     cfl: 0.45,

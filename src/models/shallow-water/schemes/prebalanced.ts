@@ -13,7 +13,7 @@ import { toBlendedBed } from '../riemann/bed-step.js';
 import { hllFlux } from '../riemann/centred.js';
 import type { FaceOptions } from '../scheme.js';
 import { atFace, fastestWave, safeDepth } from '../water.js';
-import { type Scheme, firstOrderScheme, levelled, musclScheme } from './parts.js';
+import { type Scheme, firstOrderScheme, levelled, musclScheme, slopesOf } from './parts.js';
 
 /** The weight α of the frictionless middle state, from friction's rate over that of the waves. */
 type Weighting = (stiffness: Tensor) => Tensor;
@@ -46,7 +46,7 @@ function weightedOutflow(
       constants.gravity,
     ).mul(constants.gravity);
   const wave = fastestWave(water, constants);
-  // The paper takes the rate at a discharge of 1 m²/s, and is unstable above that.
+  // The paper takes the rate at a discharge of 1 m²/s, which is too low for a larger one.
   const resistance = rateAt(wave).mul(compact(mesh.spacing));
 
   const overFaces = (value: (at: InteriorFlow, side: Side) => Tensor): Tensor =>
@@ -87,7 +87,7 @@ export function prebalanced({
   order,
   limiter = 'smooth',
 }: Extract<FaceOptions, { name: 'prebalanced' }>): Scheme {
-  const base = order === 1 ? firstOrderScheme('hydrostatic') : musclScheme(limiter);
+  const base = order === 1 ? firstOrderScheme('hydrostatic') : musclScheme(slopesOf(limiter));
   const reason = 'its friction is part of the flux of clear water';
   return {
     ...base,
@@ -99,6 +99,7 @@ export function prebalanced({
     // With nothing left to relax, these are Euler's method and Heun's.
     stepper: base.steadyStepper,
     cfl: 0.45,
+    missesSheets: order === 1 ? 'at order 1 prebalanced sees the bed as steps' : undefined,
     refusals: { mud: reason, mixture: reason },
     breakdown: 'the friction of prebalanced is stable only up to a time.cfl of 0.5',
   };
