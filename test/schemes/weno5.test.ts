@@ -105,6 +105,21 @@ test('an inlet and an outlet keep the fifth order', async () => {
   expect(orderOf(errors)).toBeGreaterThan(4.4);
 });
 
+test.each([scheme, 'global-flux'])(
+  'under %s, a ripple at an inlet or outlet does not grow',
+  async (name) => {
+    const { final } = await simulate({
+      scheme: name,
+      mesh: { x: [0, 10], cells: 16 },
+      bed: '0.5 + 0.15 * exp(-(x - 6.3)^2) + 0.05 * sin(1.3 * x)',
+      initial: { level: '1 + 1e-12 * sin(x^2)' },
+      boundaries: { left: { discharge: 0 }, right: { level: 1 } },
+      time: { end: 100 },
+    });
+    expect(largest(final.u)).toBeLessThan(1e-11);
+  },
+);
+
 test('uniform flow leaves an open side undisturbed, and rain is accounted for', async () => {
   const discharge = Math.sqrt(0.001) / 0.03;
   const channel = {

@@ -12,12 +12,21 @@ function differences(values: readonly Tensor[]): Tensor[] {
 }
 
 /** Near 1 where the values are smooth, to a high order, and near 0 at a jump or in noise. */
-function trustIn(inward: readonly Tensor[], negligible: Tensor): Tensor {
+export function trustIn(inward: readonly Tensor[], negligible: Tensor): Tensor {
   const fourth = differences(differences(differences(differences(inward))));
   const roughness = addN(fourth.map((each) => each.square()));
   const allowed = negligible.square().add(TINY ** 0.5);
   const share = allowed.div(allowed.add(roughness));
   return share.square().mul(share.mul(-2).add(3));
+}
+
+/** Of its squared first differences, the share that a fixed field's fourth differences may reach. */
+const BENDING = 0.05;
+
+/** The same for a field that the flow cannot make ripple. A steep one may bend more. */
+export function trustInFixed(inward: readonly Tensor[], negligible: Tensor): Tensor {
+  const steepness = addN(differences(inward).map((each) => each.square()));
+  return trustIn(inward, steepness.mul(BENDING).add(negligible.square()).sqrt());
 }
 
 /** The quartic nearest to six values, in least squares: it sees all but their fifth difference. */
@@ -30,16 +39,14 @@ function quarticWeights(position: number, holding: Holding): number[] {
 }
 
 /**
- * Continues values that are listed inward from an end: to fifth order where they are smooth, and
- * as a constant where they are not. A distance is in cells beyond the centre of the last one, and
- * fourth differences below `negligible` count as smooth.
+ * Continues values that are listed inward from an end: to fifth order if `trust` is 1, and as a
+ * constant if it is 0. A distance is in cells beyond the centre of the last one.
  */
 export function extrapolation(
   inward: readonly Tensor[],
-  negligible: Tensor,
+  trust: Tensor,
   holding: Holding = 'points',
 ): (distance: number) => Tensor {
-  const trust = trustIn(inward, negligible);
   return (distance) =>
     inward[0].add(weightedChange(inward, quarticWeights(-distance, holding), inward[0]).mul(trust));
 }

@@ -3,7 +3,7 @@ import type { Axis } from '../../mesh/axis.js';
 import { addN } from '../../tensor/ops.js';
 import { type State, mapValues } from '../../tensor/state.js';
 import { type Tensor, tensor } from '../../tensor/tensor.js';
-import { EXTRAPOLATION_REACH, extrapolation } from './extrapolation.js';
+import { EXTRAPOLATION_REACH, extrapolation, trustIn, trustInFixed } from './extrapolation.js';
 import {
   type Law,
   type Point,
@@ -41,7 +41,7 @@ export interface Scales {
 }
 
 /** Shares of a typical size: a wiggle that is smooth, a mismatch that is large, a wave that is slow. */
-export const WIGGLE = 5e-3;
+const WIGGLE = 5e-3;
 const LARGE_MISMATCH = 0.05;
 const SLOW_WAVE = 0.02;
 
@@ -69,6 +69,22 @@ export class Border {
     return this.continued(line, this.setup.holding)(0.5);
   }
 
+  /**
+   * Near 1 if the flow beside the side is smooth, and 0 if not. It serves all that is extrapolated
+   * from the flow, since a closure that extrapolates only some of it is unstable.
+   */
+  trust(line: Point): Tensor {
+    const { law, scales } = this.setup;
+    const levels = raised(law, line);
+    const trusts = law.unknowns.map((name) =>
+      trustIn(
+        this.axis.inward(levels[name], this.side, EXTRAPOLATION_REACH),
+        tensor(WIGGLE * scales.values[name]),
+      ),
+    );
+    return trusts.reduce((a, b) => a.mul(b));
+  }
+
   /** The state that a wall shows to this one. */
   mirrored(at: Point): Point {
     const across = this.setup.law.vector![this.axis.index];
@@ -89,7 +105,7 @@ export class Border {
 
   /**
    * What to add to extrapolated ghosts. Twice the mismatch puts the imposed state on the face,
-   * which is what keeps a fifth-order closure stable; a bore gets the imposed state itself.
+   * which damps ripples there on a coarse grid; a bore gets the imposed state itself.
    */
   ghostShift(inside: Point): State {
     const mismatch = this.mismatch(inside);
@@ -140,12 +156,10 @@ export class Border {
     const curves = mapValues(raised(law, line), (values, name) => {
       if (values.size === 1) return (): Tensor => values;
       const inward = this.axis.inward(values, this.side, EXTRAPOLATION_REACH);
+      if (law.unknowns.includes(name)) return extrapolation(inward, this.trust(line), holding);
       const typical = scales.values[name === 'bed' && !law.levels ? law.unknowns[0] : name];
-      return extrapolation(
-        inward,
-        typical ? tensor(WIGGLE * typical) : inward[0].mul(WIGGLE),
-        holding,
-      );
+      const wiggle = typical ? tensor(WIGGLE * typical) : inward[0].mul(WIGGLE);
+      return extrapolation(inward, trustInFixed(inward, wiggle), holding);
     });
     return (distance) =>
       raised(

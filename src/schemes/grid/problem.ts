@@ -1,6 +1,7 @@
 import type { Axis } from '../../mesh/axis.js';
+import { concat } from '../../tensor/ops.js';
 import { type State, mapValues } from '../../tensor/state.js';
-import { type Operand, type Tensor, broadcast, tensor } from '../../tensor/tensor.js';
+import { type Operand, type Tensor, broadcast, scalar, tensor } from '../../tensor/tensor.js';
 import { Border, type End, type Scales } from './ghosts.js';
 import { type Law, type Point, differenceOf, eachUnknown, sumOf } from './law.js';
 import { type Holding, range } from './polynomials.js';
@@ -87,6 +88,24 @@ export class GridProblem {
         after.map((ghost) => ghost[name]),
       ),
     );
+  }
+
+  /**
+   * On the faces: up to 1 on the `halo` nearest to a side whose ghosts are extrapolated from a smooth
+   * flow, and 0 elsewhere. There WENO must keep its ideal weights. Ghosts magnify any ripple, so it
+   * would shun them, lean downwind, and feed the ripple.
+   */
+  smoothEnds(cells: Point, axis: Axis, halo: number): Tensor {
+    const borders = this.bordersOf(axis);
+    if (borders.every(({ end }) => end.kind === 'wall')) return scalar(0);
+    const line = mapValues(cells, (field) => axis.fromCells(field));
+    const [first, last] = borders.map((border) =>
+      range(0, border.end.kind === 'wall' ? 0 : Math.min(halo, Math.floor(axis.count / 2))).map(
+        () => broadcast(border.trust(line).square(), axis.lines),
+      ),
+    );
+    const between = (axis.count + 1 - first.length - last.length) * axis.lines;
+    return concat([...first, broadcast(0, between), ...last]);
   }
 
   /**

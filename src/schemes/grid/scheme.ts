@@ -52,6 +52,8 @@ export interface WenoChoice {
 
 /** Changes below this share of a typical value are smooth, unless the case says otherwise. */
 const NEGLIGIBLE = 1e-4;
+/** No smooth flow changes by this share from one cell to the next. */
+const LARGE = 0.2;
 
 /** The WENO that a case asks for, for values of about this size. */
 export function wenoOf({ weights, epsilon }: WenoChoice, typical: number): Weno {
@@ -59,4 +61,17 @@ export function wenoOf({ weights, epsilon }: WenoChoice, typical: number): Weno 
     weighting: WEIGHTINGS[weights],
     epsilon: tensor(epsilon ?? (NEGLIGIBLE * typical) ** 2),
   };
+}
+
+/** The WENO for the fluxes at the faces along an axis. */
+export function faceWeno(
+  problem: GridProblem,
+  choice: WenoChoice & { order: number },
+  cells: Point,
+  axis: Axis,
+): Weno {
+  const { flux } = problem.typical;
+  const { weighting, epsilon } = wenoOf(choice, flux);
+  const ideal = problem.smoothEnds(cells, axis, (choice.order + 1) / 2);
+  return { weighting, epsilon: epsilon.add(ideal.mul(tensor((LARGE * flux) ** 2))) };
 }

@@ -17,7 +17,13 @@ import {
 } from './law.js';
 import type { Balance, GridProblem } from './problem.js';
 import { TABLEAUX } from './runge-kutta.js';
-import { type GridScheme, type WenoChoice, methodOfLines, pointWindows, wenoOf } from './scheme.js';
+import {
+  type GridScheme,
+  type WenoChoice,
+  faceWeno,
+  methodOfLines,
+  pointWindows,
+} from './scheme.js';
 import { type Weno, upwindOf, wenoFor } from './weno.js';
 
 export interface SplitWenoOptions extends WenoChoice {
@@ -76,14 +82,19 @@ function splitBalance(law: Law, axis: Axis, line: Point, halo: number, options: 
 
 export function splitWeno(problem: GridProblem, options: SplitWenoOptions): GridScheme {
   const law = prebalanced(problem.law);
-  const weno = wenoOf(options, problem.typical.flux);
   const halo = (options.order + 1) / 2;
   return {
     cfl: 0.6,
     gaugeWidth: options.order + 1,
     advance: methodOfLines(problem, TABLEAUX[options.stepper], (cells) =>
       problem.tendency(cells, (axis) =>
-        splitBalance(law, axis, problem.extended(cells, axis, halo), halo, weno),
+        splitBalance(
+          law,
+          axis,
+          problem.extended(cells, axis, halo),
+          halo,
+          faceWeno(problem, options, cells, axis),
+        ),
       ),
     ),
   };

@@ -2,7 +2,7 @@
 import type { Axis } from '../../../mesh/axis.js';
 import { IndexTable } from '../../../tensor/index-table.js';
 import { addN, gather } from '../../../tensor/ops.js';
-import { type State } from '../../../tensor/state.js';
+import type { State } from '../../../tensor/state.js';
 import { type Tensor, broadcast, tensor } from '../../../tensor/tensor.js';
 import { type Point, eachUnknown, prebalanced } from '../law.js';
 import {
@@ -15,7 +15,7 @@ import {
 } from '../polynomials.js';
 import type { GridProblem } from '../problem.js';
 import { type StepperName, tableauOf } from '../runge-kutta.js';
-import { type GridScheme, type WenoChoice, methodOfLines, wenoOf } from '../scheme.js';
+import { type GridScheme, type WenoChoice, methodOfLines } from '../scheme.js';
 import { globalBalance, refuseUnfit } from './upwind.js';
 
 export interface AdamsOptions extends WenoChoice {
@@ -103,7 +103,6 @@ export function adamsGlobalFlux(problem: GridProblem, options: AdamsOptions): Gr
   const law = prebalanced(problem.law);
   const [axis] = problem.axes;
   const rule = new AdamsRule(axis, options);
-  const weno = wenoOf(options, problem.typical.flux);
   const tendency = (cells: Point): State => {
     const [perSlope, source] = [law.perSlope?.(cells, axis.normal), law.source?.(cells)];
     const integrals = eachUnknown(law, (name) =>
@@ -113,11 +112,7 @@ export function adamsGlobalFlux(problem: GridProblem, options: AdamsOptions): Gr
       ]),
     );
     const flux = { own: law.flux(cells, axis.normal), integrals };
-    return problem.tendency(
-      cells,
-      () => globalBalance(problem, cells, flux, (options.order + 1) / 2, weno),
-      {},
-    );
+    return problem.tendency(cells, () => globalBalance(problem, cells, flux, options), {});
   };
   return {
     cfl: 0.45,

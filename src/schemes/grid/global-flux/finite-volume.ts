@@ -1,4 +1,4 @@
-/* Finite volumes on a global flux (Ciallella, Torlo and Ricchiuto 2023). */
+/* Finite volumes on a global flux (Ciallella, Torlo and Ricchiuto 2022). */
 import { type State, mapValues } from '../../../tensor/state.js';
 import { type Tensor, broadcast, tensor } from '../../../tensor/tensor.js';
 import { type Point, eachUnknown, raised, scaled, sumOf } from '../law.js';
@@ -110,16 +110,19 @@ export function finiteVolumeGlobalFlux(
 ): GridScheme {
   refuseUnfit(problem, 'global-flux-fv', options.order + 1);
   const { order, stepper } = options;
-  const weno = wenoOf(options, problem.typical.flux);
   const tendency = (cells: Point): State =>
     problem.tendency(
       cells,
-      () => globalBalance(problem, cells, meanFlux(problem, cells, options), (order + 1) / 2, weno),
+      () => globalBalance(problem, cells, meanFlux(problem, cells, options), options),
       {},
     );
   return {
     cfl: 0.6,
     gaugeWidth: order + 1,
-    advance: methodOfLines(problem, tableauOf(stepper, order), tendency),
+    advance(state, dt, clock) {
+      // Cells have steps of their own only on the way to a steady state, where order is wasted.
+      const tableau = tableauOf(dt.size > 1 ? 'ssp-rk3' : stepper, order);
+      return methodOfLines(problem, tableau, tendency)(state, dt, clock);
+    },
   };
 }

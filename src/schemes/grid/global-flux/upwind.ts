@@ -6,7 +6,7 @@ import { addN } from '../../../tensor/ops.js';
 import { type State, mapValues } from '../../../tensor/state.js';
 import { type Tensor, broadcast, scalar, tensor } from '../../../tensor/tensor.js';
 import { EXTRAPOLATION_REACH, extrapolation } from '../extrapolation.js';
-import { type Border, WIGGLE } from '../ghosts.js';
+import type { Border } from '../ghosts.js';
 import {
   type Point,
   type Wave,
@@ -17,23 +17,21 @@ import {
   sumOf,
   superposed,
 } from '../law.js';
-import { range } from '../polynomials.js';
+import { range, weighted } from '../polynomials.js';
 import type { Balance, GridProblem } from '../problem.js';
-import { pointWindows } from '../scheme.js';
-import { type Weno, upwindOf, weno } from '../weno.js';
+import { type WenoChoice, faceWeno, pointWindows } from '../scheme.js';
+import { upwindOf, weno } from '../weno.js';
 
 export interface GlobalFlux {
   /** In each cell: G, but for the integral of the source up to some point of that cell. */
   own: State;
   /** That integral from each cell to the next; on a periodic axis, from the last to the first too. */
   integrals: State;
-  /** The state that reaches a side, if the scheme knows it better than by extrapolating. */
-  reaching?(border: Border, slope: State): Point;
 }
 
 /** As shares of the typical speed: a wave that is split between the sides, and a fan that is a jump. */
 const SLOW_WAVE = 0.02;
-const WIDE_FAN = 0.2;
+const WIDE_FAN = 0.02;
 
 export function refuseUnfit(
   { law, axes, setup }: GridProblem,
@@ -56,34 +54,29 @@ function stepsBeyond(
   problem: GridProblem,
   border: Border,
   cells: Point,
-  flux: GlobalFlux,
+  own: State,
   steps: State,
   count: number,
 ): Record<string, Tensor[]> {
-  const { law, setup } = problem;
+  const { law } = problem;
   const { axis, side, outward, end } = border;
   if (end.kind === 'wall') {
     return mapValues(steps, (values, name) => {
       const isEven = name === law.vector![0];
-      const across = isEven ? scalar(0) : axis.inward(flux.own[name], side, 1)[0].mul(-2 * outward);
+      const across = isEven ? scalar(0) : axis.inward(own[name], side, 1)[0].mul(-2 * outward);
       return [
         across,
         ...axis.inward(values, side, count - 1).map((step) => step.mul(isEven ? -1 : 1)),
       ];
     });
   }
-  const curves = mapValues(steps, (values, name) => {
+  const curves = mapValues(steps, (values) => {
     const inward = axis
       .inward(values, side, EXTRAPOLATION_REACH - 1)
       .map((step) => step.mul(-outward));
-    const wiggle = tensor(WIGGLE * setup.scales.values[name] * setup.scales.speed);
-    return extrapolation(runningSums(inward), wiggle);
+    return extrapolation(runningSums(inward), border.trust(cells));
   });
-  const inside =
-    flux.reaching?.(
-      border,
-      mapValues(curves, (curve) => curve(0.5)),
-    ) ?? border.reaching(cells);
+  const inside = border.reaching(cells);
   const imposed = differenceOf(
     law.flux(sumOf(inside, border.ghostShift(inside)), axis.normal),
     law.flux(inside, axis.normal),
@@ -99,7 +92,7 @@ function stepsBeyond(
   });
 }
 
-/** A viscosity that breaks up a jump where a wave's speed rises through zero. It is O(dx^5) in a fan. */
+/** A viscosity that breaks up a jump where a wave's speed rises through zero. */
 function fanViscosity(left: Wave, right: Wave, typicalSpeed: number): Tensor {
   const width = right.speed
     .sub(left.speed)
@@ -112,13 +105,11 @@ function fanViscosity(left: Wave, right: Wave, typicalSpeed: number): Tensor {
     .mul(width.div(width.add(1)));
 }
 
-/** `halo` is half of one more than the order of the reconstruction. */
 export function globalBalance(
   problem: GridProblem,
   cells: Point,
   flux: GlobalFlux,
-  halo: number,
-  options: Weno,
+  choice: WenoChoice & { order: number },
 ): Balance {
   const {
     law,
@@ -126,6 +117,8 @@ export function globalBalance(
     setup: { scales },
   } = problem;
   const { count, normal, isPeriodic } = axis;
+  const halo = (choice.order + 1) / 2;
+  const options = faceWeno(problem, choice, cells, axis);
   const own = mapValues(flux.own, (values) => broadcast(values, count));
   const integrals = eachUnknown(law, (name) =>
     broadcast(flux.integrals[name] ?? 0, isPeriodic ? count : count - 1),
@@ -136,7 +129,7 @@ export function globalBalance(
   });
   const beyond = problem
     .bordersOf(axis)
-    .map((border) => stepsBeyond(problem, border, cells, { ...flux, own }, steps, halo));
+    .map((border) => stepsBeyond(problem, border, cells, own, steps, halo));
   const allSteps = mapValues(steps, (values, name) =>
     isPeriodic
       ? axis.part(axis.wrapped(values, halo), 0, count + 2 * halo - 1)
@@ -144,13 +137,17 @@ export function globalBalance(
   );
   const around = pointWindows(axis, allSteps, 2 * halo - 1);
 
-  const [left, right] = pointWindows(axis, problem.extended(cells, axis, 1), 2);
+  const line = problem.extended(cells, axis, 2);
+  const [, left, right] = pointWindows(axis, line, 4);
   const [ofLeft, waves, ofRight] = [
     [left, left],
     [left, right],
     [right, right],
   ].map(([a, b]) => law.waves!(a, b, normal));
-  const jump = differenceOf(raised(law, right), raised(law, left));
+  // What the change across a face has beyond the changes beside it: none, if the fan is smooth.
+  const jump = eachUnknown(law, (name) =>
+    weighted(axis.windows(raised(law, line)[name], 4), [1 / 4, -3 / 4, 3 / 4, -1 / 4]),
+  );
   const slow = tensor((SLOW_WAVE * scales.speed) ** 2);
   const strengths = waves.map((wave, k) => {
     // G in the cells around each face, from its value in the cell on the left.
