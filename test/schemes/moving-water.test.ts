@@ -2,8 +2,9 @@
 import { describe, expect, test } from 'vitest';
 import { G, bisect } from '../exact.js';
 import { caseFile, largest, relativeError } from '../helpers.js';
+import { evenly } from '../twin.js';
 import { HYDRODYNAMIC, balanced, depthAt, runCase } from './faces-helpers.js';
-import { fit } from './helpers.js';
+import { fit, open, spread } from './helpers.js';
 
 const NAMES = ['hllem', 'path-conservative', 'aroe'];
 const STILL_ONLY = NAMES.map((name) => balanced(name, false));
@@ -108,5 +109,24 @@ test.each([
     const { value: found } = summary.controls['boundaries.left.discharge'];
     expect(relativeError(found, 4.42)).toBeLessThan(tolerance);
     expect(/not continuous/.test(summary.warnings.join())).toBe(scheme.name === 'aroe');
+  },
+);
+
+test.each(['hllem', 'path-conservative'])(
+  'the cost of balanced %s has no cliff as a hydraulic jump passes a gauge',
+  async (name) => {
+    const study = await open(caseFile('bump-jump'), {
+      scheme: balanced(name),
+      mesh: { x: [5, 15], cells: 21 },
+      time: { end: 12, step: 0.1 },
+      outputs: {},
+      observations: { gauge: { quantity: 'depth', at: 11.2, time: 12, value: 0, sigma: 0.1 } },
+      controls: { 'boundaries.left.discharge': {} },
+    });
+    const costs = [];
+    for (const discharge of evenly(0.12, 0.4, 151))
+      costs.push(await study.cost({ 'boundaries.left.discharge': discharge }));
+    const changes = costs.slice(1).map((cost, i) => cost - costs[i]);
+    expect(largest(changes)).toBeLessThan(0.05 * spread(costs));
   },
 );

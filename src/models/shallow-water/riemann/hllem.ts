@@ -18,14 +18,15 @@ function outerSpeeds({ left, right }: Jumps): [slowest: Tensor, fastest: Tensor]
 }
 
 /**
- * The jump in depth that stands on the step, Δz / (Fr² - 1) (eq. 39). Close to the pole, where
- * that would be far more than the jumps that are there, it goes through zero instead.
+ * The jump in depth that stands on the step, Δz / (Fr² - 1) (eq. 39). Steady flow that stays on one
+ * side of critical never needs as much as √(|Δz| (h + 4 |Δz|)). Closer to the pole than that, as at
+ * a hydraulic jump, it goes through zero instead.
  */
-function standingJump({ bed, depth, meanDepth }: Jumps, froudeSquared: Tensor): Tensor {
+function standingJump({ bed, meanDepth }: Jumps, froudeSquared: Tensor): Tensor {
   if (isZero(bed)) return bed;
   const excess = froudeSquared.sub(1);
-  const largest = depth.abs().add(bed.abs()).mul(2).add(meanDepth.mul(0.01));
-  return bed.mul(excess).div(excess.square().maximum(bed.div(largest).square().add(1e-12)));
+  const nearest = bed.abs().div(bed.abs().mul(4).add(meanDepth));
+  return bed.mul(excess).div(excess.square().maximum(nearest.add(1e-12)));
 }
 
 export function hllem(keepsEnergy: boolean): WetSolver {
