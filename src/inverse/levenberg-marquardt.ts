@@ -68,11 +68,13 @@ export async function levenbergMarquardt(
     );
     const free = [...x.keys()].filter((i) => pull[i] !== 0);
     if (free.length === 0) return REASONS.flat;
-    damping ??= FIRST_DAMPING * Math.max(...free.map((i) => dot(columns[i], columns[i])));
+    const curvature = Math.max(...free.map((i) => dot(columns[i], columns[i])));
+    damping ??= FIRST_DAMPING * curvature;
     let rejected: Point | undefined;
     for (let growth = 2; ; damping *= growth) {
       damping = Math.max(damping, Number.MIN_VALUE);
-      if (!Number.isFinite(damping))
+      // Past an overflow every step comes out as zero, which would pass for convergence.
+      if (!Number.isFinite(damping + curvature))
         throw new ComputationError(
           'the Jacobian is singular or too large to solve for a step; check the sigmas and the bounds, or use optimiser.method: lbfgsb',
         );
