@@ -58,6 +58,16 @@ describe('polygons', () => {
     );
   });
 
+  it.each(['NaN', '1,', '// note'])(
+    'in GeoJSON that holds %s are refused with the line',
+    (slip) => {
+      const text = `{\n  "type": "Feature",\n  "area": ${slip}}\n\n`;
+      expect(() => parseGeoJson(text, 'land.geojson')).toThrow(
+        /^land.geojson:3: .*not valid JSON.*$/,
+      );
+    },
+  );
+
   it('in damaged GeoJSON are read or refused', () =>
     fc.assert(
       fc.property(damages, (damage) => {

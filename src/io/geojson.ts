@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import type { Polygon, Ring } from '../mesh/polygon.js';
+import { parseJson } from './json.js';
 
 export interface Feature {
   properties: Record<string, unknown>;
@@ -15,17 +16,7 @@ function isObject(value: unknown): value is Json {
 
 /** The features of a GeoJSON file (RFC 7946). Each must be an area, or have no geometry. */
 export function parseGeoJson(text: string, file: string): Feature[] {
-  let root: unknown;
-  try {
-    root = JSON.parse(text);
-  } catch (error) {
-    const { message } = error as Error;
-    const position = Number(
-      /position (\d+)/.exec(message)?.[1] ?? (/end of/.test(message) ? text.length : NaN),
-    );
-    const line = Number.isNaN(position) ? undefined : text.slice(0, position).split('\n').length;
-    throw new InputError(`this is not valid JSON: ${message}`, { file, line });
-  }
+  const root = parseJson(text, file);
   const items = isObject(root) && Array.isArray(root.features) ? root.features : [root];
   const features = items.flatMap((item: unknown, i): Feature[] => {
     const error = (reason: string): InputError =>

@@ -1,21 +1,13 @@
 import { InputError } from '../errors.js';
 import { readText } from './files.js';
+import { parseJson } from './json.js';
 
 /** A list of numbers from a JSON file: the whole file, or the list under `key`. Null is a gap. */
 export async function readJsonList(
   file: string,
   key?: string | number | false,
 ): Promise<Float64Array> {
-  const text = await readText(file);
-  let content: unknown;
-  try {
-    content = JSON.parse(text);
-  } catch (error) {
-    const { message } = error as Error;
-    const position = Number(/position (\d+)/.exec(message)?.[1] ?? text.length);
-    const line = text.slice(0, position).split('\n').length;
-    throw new InputError(`this is not valid JSON: ${message.split('\n')[0]}`, { file, line });
-  }
+  const content = parseJson(await readText(file), file);
   const entries = Array.isArray(content) ? [['', content] as const] : Object.entries(content ?? {});
   const lists = new Map(entries.filter(([, value]) => Array.isArray(value)));
   const list: unknown[] | undefined =
