@@ -134,10 +134,11 @@ export function caseSchema(model: Model): z.ZodType<CaseSettings> {
 }
 
 type Common = z.ZodObject<typeof commonShape>;
+type Water = z.input<z.ZodObject<typeof shallowWater.shape>>;
 
 /** A case as it is written, in YAML or in a program. */
 export type CaseData = z.input<Common> &
-  (z.input<z.ZodObject<typeof shallowWater.shape>> | { model: string; [key: string]: unknown });
+  ((Omit<Water, 'scheme'> & Partial<Water>) | { model: string; [key: string]: unknown });
 /** The model's own keys are known to the model alone, except that grids look for periodic sides. */
 export type CaseSettings = z.output<Common> & { boundaries?: Record<string, unknown> } & Record<
     string,

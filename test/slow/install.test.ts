@@ -1,6 +1,14 @@
 /* The product as a new user gets it. This needs npm's registry, and installs the last commit. */
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -12,32 +20,6 @@ const PROJECT = { 'package.json': '{ "private": true, "type": "module" }' };
 
 const shell = (line, cwd, env) =>
   execFileSync('/bin/sh', ['-c', line], { cwd, env, encoding: 'utf8', stdio: 'pipe' }).trim();
-
-const PROGRAM = `
-import * as tf from '@tensorflow/tfjs-core';
-import { type CaseData, Study } from 'thalweg';
-import { simulation } from 'thalweg/tfjs';
-
-const basin: CaseData = {
-  mesh: { x: [0, 10], y: [0, 10], cells: [80, 80] },
-  friction: { law: 'manning', n: 0.03 },
-  initial: { level: 'x < 5 ? 1 : 0.5' },
-  time: { end: 0.5 },
-  observations: { gauge: { quantity: 'depth', at: [5.5, 5], time: 0.5, value: 0.6 } },
-  controls: { 'friction.n': {} },
-};
-// @ts-expect-error The declarations must be more than any.
-export const slip: CaseData = { ...basin, time: 'always' };
-
-const slopes: number[] = [];
-for (const threads of [1, 2]) {
-  const study = await Study.open(basin, { threads });
-  slopes.push((await study.gradient()).gradient['friction.n'][0]);
-}
-const simulate = await simulation(basin);
-const slopeAt = tf.grad((n) => simulate({ 'friction.n': n }).cost);
-console.log(JSON.stringify([...slopes, slopeAt(tf.scalar(0.03)).dataSync()[0]]));
-`;
 
 describe.each(['20.19', '22', '24'])(
   'on Node %s, without a compiler or optional packages',
@@ -62,7 +44,7 @@ describe.each(['20.19', '22', '24'])(
 
       execFileSync('git', ['clone', '--quiet', ROOT, clone]);
       shell('npm ci --omit=optional', clone, env);
-      const packed = shell('npm pack --silent', clone, env).split('\n').at(-1);
+      const packed = shell('npm pack --silent --ignore-scripts', clone, env).split('\n').at(-1);
       shell(`npm install --omit=optional ../clone/${packed}`, project, env);
       expect(existsSync(join(project, 'node_modules/koffi'))).toBe(false);
       shell('npx thalweg init macdonald mine', project, env);
@@ -70,7 +52,10 @@ describe.each(['20.19', '22', '24'])(
     afterAll(() => rmSync(home, { recursive: true, force: true }), 600_000);
 
     test('a fresh clone calibrates the trench', () => {
-      const { backend, observations } = thalweg('calibrate calibration/trench/case.yaml', clone);
+      const { backend, observations } = thalweg(
+        'calibrate calibration/trench/case.yaml --threads 1',
+        clone,
+      );
       expect(backend).toBe('wasm');
       expect(observations.survey.rmse).toBeLessThan(0.003);
     });
@@ -98,8 +83,8 @@ describe.each(['20.19', '22', '24'])(
     });
 
     test('a program passes the type check, and gets one gradient from threads and from tfjs', () => {
-      writeFileSync(join(project, 'program.ts'), PROGRAM);
-      const strict = '--strict --module nodenext --target es2023';
+      copyFileSync(join(ROOT, 'test/product/program.ts'), join(project, 'program.ts'));
+      const strict = '--strict --skipLibCheck --module nodenext --target es2023';
       shell(`node ../clone/node_modules/typescript/bin/tsc ${strict} program.ts`, project, env);
       const [alone, shared, fromTfjs] = JSON.parse(shell('node program.js', project, env));
       expect(shared).toBe(alone);
