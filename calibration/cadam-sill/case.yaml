@@ -1,5 +1,5 @@
 # Manning's n from four depth gauges in a dam break over a triangular sill (Hiver 2000).
-# The gauge records are not shipped: docs/validation.md says where they are published.
+# The gauge records are not shipped: docs/credits.md says where they are published.
 version: 1
 title: Dam break over a sill
 mesh: { x: [0, 38], cells: 760 }

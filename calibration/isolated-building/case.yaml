@@ -1,5 +1,5 @@
 # Manning's n and the eddy viscosity from six depth gauges in a dam break against a building
-# (Soares-Frazão and Zech 2007). The files are not shipped: docs/validation.md says where they are.
+# (Soares-Frazão and Zech 2007). The files are not shipped: docs/credits.md says where they are.
 version: 1
 title: Dam break against an isolated building
 mesh:

@@ -1,5 +1,5 @@
 # Manning's n along 9 km of the Rhine at low flow, from 91 levels. The TELEMAC case of
-# J. Jankowski (Bundesanstalt für Wasserbau) is not shipped: docs/validation.md says where it is.
+# J. Jankowski (Bundesanstalt für Wasserbau) is not shipped: docs/credits.md says where it is.
 version: 1
 title: The Rhine between Wesel and Xanten
 mesh: { file: rhine-wesel/geo_wesel.slf }

@@ -1,5 +1,5 @@
 # Five roughness zones of a Savannah River reach, from another code's output and not from
-# measurements (Liu and Song 2025). The files are not shipped: docs/validation.md says where they are.
+# measurements (Liu and Song 2025). The files are not shipped: docs/credits.md says where they are.
 version: 1
 title: Savannah River, against Hydrograd
 mesh: { file: savannah-twin/savana_SI.srhgeom } # material 3 is the main channel

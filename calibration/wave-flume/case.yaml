@@ -1,5 +1,5 @@
 # The bed of a wave flume from three surface gauges (Angel et al. 2024).
-# The gauge records are not shipped: docs/validation.md says where they are published.
+# The gauge records are not shipped: docs/credits.md says where they are published.
 version: 1
 title: Waves over a submerged hill
 mesh: { x: [1.5, 15], cells: 270 }
