@@ -6,6 +6,7 @@ import {
   mkdirSync,
   mkdtempSync,
   rmSync,
+  statSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -52,11 +53,14 @@ describe.each(['20.19', '22', '24'])(
     afterAll(() => rmSync(home, { recursive: true, force: true }), 600_000);
 
     test('a fresh clone calibrates the trench', () => {
+      const builtAt = () => statSync(join(clone, 'dist/index.js')).mtimeMs;
+      const before = builtAt();
       const { backend, observations } = thalweg(
         'calibrate calibration/trench/case.yaml --threads 1',
         clone,
       );
       expect(backend).toBe('wasm');
+      expect(builtAt()).toBe(before);
       expect(observations.survey.rmse).toBeLessThan(0.003);
     });
 
