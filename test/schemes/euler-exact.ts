@@ -67,3 +67,35 @@ export function machAt(areaRatio, isSupersonic = false) {
 
 /** Pressure over its value at rest, for gamma = 1.4. */
 export const pressureShare = (mach) => (1 + 0.2 * mach * mach) ** -3.5;
+
+/**
+ * The anomaly of potential temperature at mid-height in cases/gravity-wave, by the linear theory of
+ * an incompressible (Boussinesq) fluid, which leaves out a few per cent.
+ */
+export function gravityWave(x, time, frequency = 0.01, wind = 20) {
+  const [width, vertical] = [5000, Math.PI / 10_000];
+  const mode = (k) =>
+    Math.exp(-width * k) *
+    Math.cos((frequency * k * time) / Math.hypot(k, vertical)) *
+    Math.cos(k * (x - 100_000 - wind * time));
+  return 0.01 * width * integral(mode, 0, 20 / width, 4000);
+}
+
+/**
+ * The first acceleration of the centre of the warmth in cases/warm-bubble, in an incompressible
+ * fluid. Pressure leaves each mode of the box m² / (m² + n²) of its buoyancy.
+ */
+export function bubbleAcceleration() {
+  const warmth = (x, y) =>
+    0.25 * (1 + Math.cos(Math.PI * Math.min(1, Math.hypot(x - 0.5, y - 0.35) / 0.25)));
+  const overBox = (f) => integral((x) => integral((y) => f(x, y), 0, 1, 60), 0, 1, 60);
+  let sum = 0;
+  for (let m = 1; m < 16; m++)
+    for (let n = 1; n < 16; n++) {
+      const part = overBox(
+        (x, y) => warmth(x, y) * Math.cos(m * Math.PI * x) * Math.sin(n * Math.PI * y),
+      );
+      sum += (4 * (part * m) ** 2) / (m * m + n * n);
+    }
+  return ((9.8 / 300) * sum) / overBox(warmth);
+}

@@ -1,4 +1,5 @@
 import { gauges, line } from '../backends-cases.js';
+import { machAt, pressureShare } from './euler-exact.js';
 
 const x = `(x - ${line.x[0]})`;
 
@@ -25,6 +26,24 @@ export const duct = (more = {}) => ({
   observations: { temperature: { ...gauges('temperature', 3000, 0.0012), sigma: 10 } },
   controls: { area: { as: 'field' }, 'chemistry.equilibrium.b1': {} },
   ...more,
+});
+
+export const R = 8.314462618;
+export const AIR = R / (0.21 * 0.0319988 + 0.79 * 0.0280134);
+
+/** Cold air enters a venturi at Mach 0.3. */
+export const areaAt = (x) => 1 - 0.3 * Math.sin(Math.PI * x) ** 2;
+const sonic = 0.3 / ((1 + 0.2 * 0.09) / 1.2) ** 3;
+export const pressureAt = (x) =>
+  (1e5 * pressureShare(machAt(areaAt(x) / sonic))) / pressureShare(0.3);
+const u = 0.3 * Math.sqrt(1.4 * AIR * 300);
+export const venturi = (cells) => ({
+  model: 'reacting-euler',
+  mesh: { x: [0, 1], cells },
+  area: '1 - 0.3 * sin(pi * x)^2',
+  initial: { pressure: '1 bar', temperature: '300 K', velocity: u },
+  boundaries: { left: { u, temperature: 300, pressure: 1e5 }, right: { pressure: '1000 hPa' } },
+  time: { steady: true, tolerance: 1e-9 },
 });
 
 export const CASES = { 'reacting-euler': duct() };
