@@ -48,13 +48,13 @@ export function exponentialRungeKutta(
     times.push(shares.reduce((time, share, j) => time + share * times[j], reach));
     return mapValues(state, (value, name) => {
       const stiffness = dt.mul(damping[name] ?? 0);
-      // Taken relative to the last stage, no exponential can overflow.
-      const weights = shares.map((share, j) =>
-        stiffness
-          .mul(times[j] - times[last])
-          .exp()
-          .mul(share),
-      );
+      // Relative to the last stage, which is not always the latest. Any positive weight keeps signs
+      // and steady states, so the exponent is capped where it would go on to overflow.
+      const weights = shares.map((share, j) => {
+        const lead = times[j] - times[last];
+        const exponent = stiffness.mul(lead);
+        return (lead > 0 ? exponent.minimum(1) : exponent).exp().mul(share);
+      });
       const mixed = weights.map((weight, j) => earlier[j][name].sub(value).mul(weight));
       const change = addN([...mixed, rates[name]?.mul(dt.mul(reach)) ?? 0]);
       if (!damping[name]) return value.add(change);

@@ -35,9 +35,14 @@ const COURANT = { 1: 0.3, 2: 0.13 };
 /** The speed of a kinematic wave over that of the water, by Manning's law. Others are slower. */
 const KINEMATIC = 5 / 3;
 
-/** The waves of the cells, and those that an inlet sends onto a bed that may be dry. */
+/** The waves of the cells, and those that an inlet, a source or rain will make on a dry bed. */
 function crossingRate(problem: WaterProblem, cells: Point, constants: Constants): Tensor {
+  const rise = problem.setup.forcing?.(cells.time).depth;
   const rates = problem.axes.map((axis) => {
+    const filling = rise
+      ?.mul(constants.gravity)
+      .mul(tensor(axis.spacing ** -2))
+      .pow(1 / 3);
     const speedOf = (at: Point): Tensor =>
       waterOf(at, constants).velocity.dot(axis.normal).abs().add(celerity(at.depth, constants));
     const line = mapValues(cells, (field) => axis.fromCells(field));
@@ -48,7 +53,10 @@ function crossingRate(problem: WaterProblem, cells: Point, constants: Constants)
       const others = broadcast(0, (axis.count - 1) * axis.lines);
       return axis.toCells(axis.joined(side ? [] : [speed], others, side ? [speed] : []));
     });
-    return entering.reduce((a, b) => a.maximum(b), speedOf(cells)).mul(tensor(1 / axis.spacing));
+    return entering
+      .reduce((a, b) => a.maximum(b), speedOf(cells))
+      .mul(tensor(1 / axis.spacing))
+      .add(filling ?? 0);
   });
   return addN(rates);
 }

@@ -1,0 +1,3 @@
+import { line, shoal } from '../backends-cases.js';
+
+export const CASES = { 'all-froude': shoal('all-froude', line) };
