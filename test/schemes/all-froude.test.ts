@@ -192,4 +192,5 @@ test.each([
   await expect(simulate(description).then(() => 'ran')).rejects.toThrow(message);
 });
 
-compareBackends(CASES, /all-froude/);
+// The slow suite compares the tangent too.
+compareBackends(CASES, /^$/);

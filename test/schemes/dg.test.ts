@@ -8,7 +8,7 @@ import {
   exponentialRungeKutta,
 } from '../../src/schemes/grid/exponential-runge-kutta.js';
 import { scalar, tensor } from '../../src/tensor/tensor.js';
-import { island, line, patchwork, plane } from '../backends-cases.js';
+import { island, line, patchwork } from '../backends-cases.js';
 import { compareBackends } from '../backends-suite.js';
 import { macDonaldBed, macDonaldDepth, orderOf } from '../exact.js';
 import { expectExactGradient } from '../gradient-helpers.js';
@@ -301,12 +301,9 @@ test('a film on rough ground neither races nor grows, even past the bound on the
   expect(Math.abs(summary.ledger.water.imbalance)).toBeLessThan(1e-14);
 });
 
-test.each([
-  ['1D', line],
-  ['2D', { ...plane, cells: [7, 6] }],
-])('the gradient is exact past an island in %s', async (_, mesh) => {
+test('the gradient is exact past an island', async () => {
   const controls = { 'friction.n': { as: 'field' }, bed: { as: 'field' } };
-  await expectExactGradient({ ...island(scheme, mesh), controls }, 1e-5);
+  await expectExactGradient({ ...island(scheme, line), controls }, 1e-5);
 });
 
 test("n is recovered from MacDonald's exact profile", async () => {

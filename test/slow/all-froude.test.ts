@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
+import { compareBackends } from '../backends-suite.js';
 import { caseFile, largest, relativeError } from '../helpers.js';
 import { eddyErrors } from '../schemes/all-froude-helpers.js';
+import { CASES } from '../schemes/all-froude.cases.js';
 import { simulate } from '../schemes/helpers.js';
 
 // At 0.01 their step misses by a factor of 3.2, through the error in time of the gravity waves.
@@ -24,3 +26,5 @@ test('a slow vortex comes round with its strength', async () => {
   });
   expect(relativeError(largest(final.v), largest(exact))).toBeLessThan(0.1);
 });
+
+compareBackends(CASES, /all-froude/);
