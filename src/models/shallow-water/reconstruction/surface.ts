@@ -1,5 +1,6 @@
 import { jump, positionOf, separation } from '../../../mesh/mesh.js';
 import { minmod, smoothJump } from '../../../schemes/minmod.js';
+import { where } from '../../../tensor/ops.js';
 import { type Tensor, scalar } from '../../../tensor/tensor.js';
 import { isZero } from '../../../tensor/vector.js';
 import { pickFields } from '../../pick-fields.js';
@@ -19,7 +20,9 @@ function sharedFall(
 ): Tensor {
   if (isZero(smoothBed)) return scalar(0);
   const thinness = ramp(smoothBed.abs().mul(inverseDepth).sub(1));
-  return minmod(smoothBed, frictionHead.add(levelJump.sub(frictionHead).mul(thinness)));
+  const fall = minmod(smoothBed, frictionHead.add(levelJump.sub(frictionHead).mul(thinness)));
+  // Deep water without friction follows nothing. On a flat bed minmod's ties would give that a slope.
+  return isZero(frictionHead) ? where(thinness.greater(0), fall, 0) : fall;
 }
 
 /**
