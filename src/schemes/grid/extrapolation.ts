@@ -11,22 +11,29 @@ function differences(values: readonly Tensor[]): Tensor[] {
   return values.slice(1).map((value, i) => value.sub(values[i]));
 }
 
-/** Near 1 where the values are smooth, to a high order, and near 0 at a jump or in noise. */
+/** Of their squared first differences, the share that smooth values' fourth differences may reach. */
+const BENDING = 0.05;
+
+/**
+ * Near 1 where the values are smooth, to a high order, and near 0 at a jump or in noise. Fourth
+ * differences below `negligible` always count as smooth.
+ */
 export function trustIn(inward: readonly Tensor[], negligible: Tensor): Tensor {
-  const fourth = differences(differences(differences(differences(inward))));
-  const roughness = addN(fourth.map((each) => each.square()));
-  const allowed = negligible.square().add(TINY ** 0.5);
+  const first = differences(inward);
+  const [steepness, roughness] = [first, differences(differences(differences(first)))].map((all) =>
+    addN(all.map((each) => each.square())),
+  );
+  const allowed = addN([steepness.mul(BENDING), negligible.square(), TINY ** 0.5]);
   const share = allowed.div(allowed.add(roughness));
   return share.square().mul(share.mul(-2).add(3));
 }
 
-/** Of its squared first differences, the share that a fixed field's fourth differences may reach. */
-const BENDING = 0.05;
-
-/** The same for a field that the flow cannot make ripple. A steep one may bend more. */
-export function trustInFixed(inward: readonly Tensor[], negligible: Tensor): Tensor {
-  const steepness = addN(differences(inward).map((each) => each.square()));
-  return trustIn(inward, steepness.mul(BENDING).add(negligible.square()).sqrt());
+/** The change from cell to cell that all the values share; none, if there is a jump on level ground. */
+function commonStep(inward: readonly Tensor[]): Tensor {
+  const steps = differences(inward);
+  const least = steps.reduce((a, b) => a.minimum(b));
+  const most = steps.reduce((a, b) => a.maximum(b));
+  return least.maximum(0).add(most.minimum(0));
 }
 
 /** The quartic nearest to six values, in least squares: it sees all but their fifth difference. */
@@ -40,13 +47,17 @@ function quarticWeights(position: number, holding: Holding): number[] {
 
 /**
  * Continues values that are listed inward from an end: to fifth order if `trust` is 1, and as a
- * constant if it is 0. A distance is in cells beyond the centre of the last one.
+ * cautious straight line if it is 0. A distance is in cells beyond the centre of the last one.
  */
 export function extrapolation(
   inward: readonly Tensor[],
   trust: Tensor,
   holding: Holding = 'points',
 ): (distance: number) => Tensor {
-  return (distance) =>
-    inward[0].add(weightedChange(inward, quarticWeights(-distance, holding), inward[0]).mul(trust));
+  const step = commonStep(inward);
+  return (distance) => {
+    const curved = weightedChange(inward, quarticWeights(-distance, holding), inward[0]);
+    const straight = step.mul(-distance);
+    return inward[0].add(straight).add(curved.sub(straight).mul(trust));
+  };
 }

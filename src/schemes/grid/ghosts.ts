@@ -1,9 +1,9 @@
 /* The cells beyond one end of an axis. Points here are in the order of the lines. */
 import type { Axis } from '../../mesh/axis.js';
-import { addN } from '../../tensor/ops.js';
+import { addN, where } from '../../tensor/ops.js';
 import { type State, mapValues } from '../../tensor/state.js';
 import { type Tensor, tensor } from '../../tensor/tensor.js';
-import { EXTRAPOLATION_REACH, extrapolation, trustIn, trustInFixed } from './extrapolation.js';
+import { EXTRAPOLATION_REACH, extrapolation, trustIn } from './extrapolation.js';
 import {
   type Law,
   type Point,
@@ -44,6 +44,8 @@ export interface Scales {
 const WIGGLE = 5e-3;
 const LARGE_MISMATCH = 0.05;
 const SLOW_WAVE = 0.02;
+/** A ghost keeps at least this share of the last cell's depth. */
+const SHALLOWEST = 0.3;
 
 /** One side of a grid. `side` is 0 where the lines start, and 1 where they end. */
 export class Border {
@@ -66,7 +68,7 @@ export class Border {
 
   /** The state that reaches the side from within. */
   reaching(line: Point): Point {
-    return this.continued(line, this.setup.holding)(0.5);
+    return this.keptWet(this.continued(line, this.setup.holding)(0.5), line);
   }
 
   /**
@@ -129,7 +131,7 @@ export class Border {
     const smooth = range(1, halo).map(this.continued(line, 'points'));
     if (end.kind !== 'open') {
       const shift = this.ghostShift(this.reaching(line));
-      return smooth.map((ghost) => sumOf(ghost, shift));
+      return smooth.map((ghost) => this.keptWet(sumOf(ghost, shift), line));
     }
 
     // Extrapolating a wave that enters would let it drift, so that is done only if none does.
@@ -141,8 +143,17 @@ export class Border {
         const plain = level[name].add(distance.mul(trend?.[name] ?? 0));
         return plain.add(raised(law, ghost)[name].sub(plain).mul(this.leaving(last)));
       });
-      return raised(law, { ...ghost, ...unknowns }, -1);
+      return this.keptWet(raised(law, { ...ghost, ...unknowns }, -1), line);
     });
+  }
+
+  /** A bed that goes on rising could leave a ghost dry. It gives way, and the level stays. */
+  private keptWet(ghost: Point, line: Point): Point {
+    const { onBed } = this.setup.law;
+    if (!onBed) return ghost;
+    const last = this.cell(line)[onBed];
+    const lack = where(last.greater(0), last.mul(SHALLOWEST).sub(ghost[onBed]).maximum(0), 0);
+    return { ...ghost, [onBed]: ghost[onBed].add(lack), bed: ghost.bed.sub(lack) };
   }
 
   /** How much of a wave goes out (1) or in (-1). */
@@ -159,7 +170,7 @@ export class Border {
       if (law.unknowns.includes(name)) return extrapolation(inward, this.trust(line), holding);
       const typical = scales.values[name === 'bed' && !law.levels ? law.unknowns[0] : name];
       const wiggle = typical ? tensor(WIGGLE * typical) : inward[0].mul(WIGGLE);
-      return extrapolation(inward, trustInFixed(inward, wiggle), holding);
+      return extrapolation(inward, trustIn(inward, wiggle), holding);
     });
     return (distance) =>
       raised(

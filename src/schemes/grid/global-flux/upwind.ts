@@ -8,11 +8,13 @@ import { type Tensor, broadcast, scalar, tensor } from '../../../tensor/tensor.j
 import { EXTRAPOLATION_REACH, extrapolation } from '../extrapolation.js';
 import type { Border } from '../ghosts.js';
 import {
+  type Law,
   type Point,
   type Wave,
   differenceOf,
   eachUnknown,
   raised,
+  scaled,
   strengthOf,
   sumOf,
   superposed,
@@ -49,6 +51,19 @@ function runningSums(steps: readonly Tensor[]): Tensor[] {
   return range(0, steps.length + 1).map((count) => addN(steps.slice(0, count)));
 }
 
+/** G in the first ghost less G in the last cell. It draws an open side towards uniform flow. */
+function stepToGhost(law: Law, border: Border, cells: Point): State {
+  const { normal, spacing } = border.axis;
+  const ends = [border.cell(cells), ...border.ghosts(cells, 1)];
+  const [last, ghost] = ends;
+  const sources = ends.flatMap((at) => [
+    law.perSlope && scaled(law.perSlope(at, normal), ghost.bed.sub(last.bed)),
+    law.source && scaled(law.source(at), tensor(border.outward * spacing)),
+  ]);
+  const change = differenceOf(law.flux(ghost, normal), law.flux(last, normal));
+  return sumOf(change, scaled(sumOf(...sources), -0.5));
+}
+
 /** The steps of G along the axis at a side's face and beyond it, listed outward. */
 function stepsBeyond(
   problem: GridProblem,
@@ -81,14 +96,14 @@ function stepsBeyond(
     law.flux(sumOf(inside, border.ghostShift(inside)), axis.normal),
     law.flux(inside, axis.normal),
   );
-  // A constant G beyond an open side lets any steady flow pass.
   const share = end.kind === 'open' ? border.leaving(border.cell(cells)) : 1;
+  const drift = end.kind === 'open' ? stepToGhost(law, border, cells) : {};
   return mapValues(curves, (curve, name) => {
-    const ghosts = [
-      scalar(0),
-      ...range(1, count).map((k) => curve(k).mul(share).add(imposed[name])),
-    ];
-    return range(0, count).map((k) => ghosts[k + 1].sub(ghosts[k]).mul(outward));
+    const ghosts = range(1, count).map((k) => {
+      const plain = scalar(drift[name] ?? 0).mul(k);
+      return plain.add(curve(k).sub(plain).mul(share)).add(imposed[name]);
+    });
+    return ghosts.map((ghost, k) => ghost.sub(ghosts[k - 1] ?? 0).mul(outward));
   });
 }
 
