@@ -12,7 +12,7 @@ export function outcomeOf(summary: Summary): [string, string?] {
   }
   if (twin)
     return [
-      `${twin.converged} of ${counted(twin.repeats, 'fit')} converged.`,
+      `${twin.converged} of ${counted(twin.repeats, 'twin fit')} converged.`,
       'The first is shown, and all are scored.',
     ];
   if (assimilation) {
