@@ -2,16 +2,16 @@
 import { calibrate } from '../dist/index.js';
 import { table } from './tools.js';
 
-/** One period of MacDonald's undulating channel (Delestre et al. 2013), which is known exactly. */
-const [LENGTH, DISCHARGE, ROUGHNESS, GRAVITY] = [1000, 2, 0.03, 9.81];
-const depthAt = (x) => 9 / 8 + Math.sin((Math.PI * x) / 500) / 4;
+/** MacDonald's undulating channel (Delestre et al. 2013), whose steady flow is known exactly. */
+const [END, PERIOD, DISCHARGE, ROUGHNESS, GRAVITY] = [5000, 1000, 2, 0.03, 9.81];
+const depthAt = (x) => 9 / 8 + Math.sin((2 * Math.PI * x) / PERIOD) / 4;
 const kineticAt = (x) => (DISCHARGE / depthAt(x)) ** 2 / (2 * GRAVITY);
 const frictionSlope = (x) => (ROUGHNESS * DISCHARGE) ** 2 / depthAt(x) ** (10 / 3);
 
 function levelAt(x) {
   const panels = 2000;
-  const width = (LENGTH - x) / panels;
-  let head = depthAt(LENGTH) + kineticAt(LENGTH);
+  const width = (END - x) / panels;
+  let head = depthAt(END) + kineticAt(END);
   for (let from = x, i = 0; i < panels; i++, from += width) {
     const ends = frictionSlope(from) + frictionSlope(from + width);
     head += (width * (ends + 4 * frictionSlope(from + width / 2))) / 6;
@@ -20,51 +20,66 @@ function levelAt(x) {
 }
 const bedAt = (x) => levelAt(x) - depthAt(x);
 
-const centres = (count) => Array.from({ length: count }, (_, i) => ((i + 0.5) * LENGTH) / count);
+const centres = (length, count) =>
+  Array.from({ length: count }, (_, i) => ((i + 0.5) * length) / count);
 const exactly = (quantity, of, x) => ({ quantity, data: { x, value: x.map(of) }, sigma: 0.001 });
-const channel = (scheme, cells) => ({
-  scheme,
-  mesh: { x: [0, LENGTH], cells },
+const channel = (length, cells) => ({
+  mesh: { x: [0, length], cells },
   initial: { depth: 1, discharge: DISCHARGE },
-  boundaries: { left: { discharge: DISCHARGE }, right: { level: levelAt(LENGTH) } },
+  boundaries: { left: { discharge: DISCHARGE }, right: { level: levelAt(length) } },
   time: 'steady',
   optimiser: { method: 'levenberg-marquardt' },
 });
 
-/** Ten gauges of level, over the true bed, from n = 0.04. */
 const roughness = {
-  title: 'Error in n, %',
-  caseOf: (scheme, cells) => ({
-    ...channel(scheme, cells),
-    bed: centres(cells).map(bedAt),
+  title: 'n from 24 gauges of level, starting at 0.04',
+  unit: 'error, %',
+  meshes: {
+    hllc: [100, 400, 1600, 2260, 3200],
+    muscl: [50, 70, 100, 140, 200, 400],
+    weno5: [50, 70, 100, 140, 200, 400],
+    'global-flux': [50, 70, 100, 140, 200, 400],
+  },
+  caseOf: (cells) => ({
+    ...channel(END, cells),
+    bed: centres(END, cells).map(bedAt),
     friction: { law: 'manning', n: 0.04 },
-    observations: { level: exactly('level', levelAt, centres(10)) },
+    observations: { level: exactly('level', levelAt, centres(END, 24)) },
     controls: { 'friction.n': {} },
   }),
   errorOf: ({ summary }) => 100 * Math.abs(summary.controls['friction.n'].value / ROUGHNESS - 1),
 };
 
-/** The level in every cell and one sounding, from a straight bed. */
 const bed = {
-  title: 'RMS error in the bed, mm',
-  caseOf: (scheme, cells) => ({
-    ...channel(scheme, cells),
-    bed: `${bedAt(0)} * (1 - x / ${LENGTH})`,
+  title: 'The bed of one period from the level in every cell and one sounding, starting straight',
+  unit: 'RMS error, mm',
+  meshes: {
+    hllc: [25, 50, 100],
+    muscl: [25, 50, 100],
+    weno5: [16, 25, 50],
+    'global-flux': [16, 25, 50],
+  },
+  caseOf: (cells) => ({
+    ...channel(PERIOD, cells),
+    bed: `${bedAt(0)} + x * ${(bedAt(PERIOD) - bedAt(0)) / PERIOD}`,
     friction: { law: 'manning', n: ROUGHNESS },
     observations: {
-      level: exactly('level', levelAt, centres(cells)),
+      level: exactly('level', levelAt, centres(PERIOD, cells)),
       sounding: exactly('depth', depthAt, [50]),
     },
     controls: { bed: { as: 'field', regularisation: 'none' } },
   }),
-  errorOf: ({ final }) =>
-    (1000 * Math.hypot(...final.bed.map((level, i) => level - bedAt(final.x[i])))) / Math.sqrt(final.x.length),
+  errorOf: ({ final: { x, bed } }) =>
+    (1000 * Math.hypot(...bed.map((level, i) => level - bedAt(x[i])))) / Math.sqrt(x.length),
 };
-const [which, scheme, ...counts] = process.argv.slice(2);
-for (const cells of counts.map(Number)) {
-  const study = {roughness, bed}[which];
-  const c=process.cpuUsage();
-  const result = await calibrate(study.caseOf(scheme, cells), { backend: 'wasm', threads: 1 });
-  const s=result.summary;
-  console.log(scheme, cells, study.errorOf(result).toPrecision(3), s.status, s.iterations, s.steps, s.cost.final.toPrecision(2), JSON.stringify(s.seconds), process.cpuUsage(c).user/1e6);
+
+for (const { title, unit, meshes, caseOf, errorOf } of [roughness, bed]) {
+  const row = table(title, 'scheme', 'cells', unit, 'seconds to solve', 'with compiling');
+  for (const [scheme, counts] of Object.entries(meshes)) {
+    for (const cells of counts) {
+      const result = await calibrate({ ...caseOf(cells), scheme }, { backend: 'wasm', threads: 1 });
+      const { solve, total } = result.summary.seconds;
+      row(scheme, `${cells}`, errorOf(result), solve, total);
+    }
+  }
 }

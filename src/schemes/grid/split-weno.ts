@@ -1,17 +1,18 @@
 /*
- * Finite-difference WENO with Lax-Friedrichs splitting, wave by wave. The bed is differenced with
- * the weights of the flux, which keeps still water still (Li, Caleffi and Qi 2015).
+ * Finite-difference WENO with Lax-Friedrichs splitting, wave by wave, on the pre-balanced equations
+ * (Li, Caleffi and Qi 2015). Flux and source share one bed at each face, which keeps still water still.
  */
 import type { Axis } from '../../mesh/axis.js';
-import { type Tensor, tensor } from '../../tensor/tensor.js';
+import { addN } from '../../tensor/ops.js';
+import { scalar, tensor } from '../../tensor/tensor.js';
 import {
   type Law,
   type Point,
-  eachUnknown,
   prebalanced,
   raised,
   scaled,
   strengthOf,
+  sumOf,
   superposed,
   wavesOf,
 } from './law.js';
@@ -24,12 +25,14 @@ import {
   methodOfLines,
   pointWindows,
 } from './scheme.js';
-import { type Weno, upwindOf, wenoFor } from './weno.js';
+import { WEIGHTINGS, type Weno, upwindOf, weno } from './weno.js';
 
 export interface SplitWenoOptions extends WenoChoice {
   order: number;
   stepper: keyof typeof TABLEAUX;
 }
+
+const SIDES = ['left', 'right'] as const;
 
 /** `line` has as many ghosts at each end as `halo` says. */
 function splitBalance(law: Law, axis: Axis, line: Point, halo: number, options: Weno): Balance {
@@ -38,45 +41,34 @@ function splitBalance(law: Law, axis: Axis, line: Point, halo: number, options: 
   const points = around(line);
   const [left, right] = points.slice(halo - 1);
   const [fluxes, levels] = [law.flux(line, normal), raised(law, line)].map(around);
-  const beds = points.map(({ bed }) => bed);
   const cells = pointWindows(axis, line, 2 * halo + 1)[halo];
   const fastest = wavesOf(law, cells, cells, normal).map(({ speed }) => speed.abs().max());
 
-  const waves = wavesOf(law, left, right, normal);
-  const parts = waves.map((wave, k) => {
-    const carried = fluxes.map((flux) => strengthOf(wave, flux));
-    const spread = levels.map((level) => strengthOf(wave, level).mul(fastest[k]));
-    const [forward, backward] = (['left', 'right'] as const).map((side) => {
-      const split = carried.map((flux, j) => flux.add(spread[j].mul(side === 'left' ? 1 : -1)));
-      const stencil = upwindOf(split, side).map((value) => value.mul(0.5));
-      const reconstruct = wenoFor(stencil, options);
-      return { flux: reconstruct(stencil), bed: (): Tensor => reconstruct(upwindOf(beds, side)) };
-    });
-    return {
-      flux: forward.flux.add(backward.flux),
-      bed: law.perSlope && forward.bed().add(backward.bed()).mul(0.5),
-    };
-  });
-  if (!law.perSlope)
-    return {
-      fluxes: superposed(
-        law,
-        waves,
-        parts.map(({ flux }) => flux),
-      ),
-    };
+  // At rest the flux follows the bed. Less that part, WENO sees the flow alone, however rough the bed.
+  const beds = points.map(({ bed }) => bed ?? scalar(0));
+  const [ofLeft, ofRight] = [left, right].map((at) => law.perSlope?.(at, normal));
+  const perSlope = scaled(sumOf(ofLeft, ofRight), 0.5);
+  const ideal = { ...options, weighting: WEIGHTINGS.linear };
+  const bed = addN(SIDES.map((side) => weno(upwindOf(beds, side), ideal))).mul(0.5);
+  const balanced = fluxes.map((flux, j) => sumOf(flux, scaled(perSlope, bed.sub(beds[j]))));
 
-  // Each wave sees a bed of its own. What differs between them goes in the flux, so mass is kept.
-  const bed = parts[0].bed!.add(parts.at(-1)!.bed!).mul(0.5);
-  const [ofLeft, ofRight] = [left, right].map((at) => law.perSlope!(at, normal));
-  const perSlope = eachUnknown(law, (name) => ofLeft[name]?.add(ofRight[name]).mul(0.5) ?? 0);
-  const strengths = parts.map((part, k) =>
-    part.flux.sub(strengthOf(waves[k], perSlope).mul(part.bed!.sub(bed))),
-  );
+  const waves = wavesOf(law, left, right, normal);
+  const strengths = waves.map((wave, k) => {
+    const carried = balanced.map((flux) => strengthOf(wave, flux));
+    const spread = levels.map((level) => strengthOf(wave, level).mul(fastest[k]));
+    const parts = SIDES.map((side) => {
+      const split = carried.map((flux, j) => flux.add(spread[j].mul(side === 'left' ? 1 : -1)));
+      return weno(
+        upwindOf(split, side).map((value) => value.mul(0.5)),
+        options,
+      );
+    });
+    return addN(parts);
+  });
   const slope = axis.differences(bed).mul(tensor(1 / axis.spacing));
   return {
     fluxes: superposed(law, waves, strengths),
-    sources: scaled(law.perSlope(cells, normal), slope),
+    sources: law.perSlope && scaled(law.perSlope(cells, normal), slope),
   };
 }
 
