@@ -17,4 +17,5 @@ export const advectionReaction = balanceLaw({
   flux: (at, normal) => ({ u: carried(at, normal) }),
   perSlope: (at, normal) => ({ u: carried(at, normal).neg() }),
   source: ({ u, reaction }) => ({ u: reaction.mul(u) }),
+  steady: ({ u }, rise) => ({ u: u.mul(rise.neg().exp()) }),
 });

@@ -1,7 +1,8 @@
 /* A whole model from the formulas of a balance law. */
 import type { z } from 'zod';
 import { InputError } from '../../errors.js';
-import { type Law, type Wave, eachUnknown } from '../../schemes/grid/law.js';
+import type { SteadyLaw } from '../../schemes/grid/equilibria.js';
+import { type Wave, eachUnknown } from '../../schemes/grid/law.js';
 import { jvp } from '../../tensor/differentiate.js';
 import { substitute } from '../../tensor/graph.js';
 import { type State, mapValues } from '../../tensor/state.js';
@@ -39,6 +40,8 @@ export interface BalanceLaw<Unknown extends string, Coefficient extends string> 
   vector?: Unknown[];
   /** The unknown that is level at rest once the bed is added. S must be proportional to it. */
   onBed?: Unknown;
+  /** The steady state through `at` where the bed is higher by `rise`, for schemes that keep all. */
+  steady?(at: Values<Unknown | Coefficient>, rise: Tensor): Terms<Unknown>;
 }
 
 type Definition = BalanceLaw<string, string>;
@@ -50,10 +53,10 @@ export function slopeOf(formula: (at: State) => Tensor, at: State, name: string)
   return substitute(slopes, new Map([[variable, at[name]]]))[0];
 }
 
-function lawOf(definition: Definition): Law {
+function lawOf(definition: Definition): SteadyLaw {
   const unknowns = Object.keys(definition.unknowns);
   const terms = (given: Terms<string>): State => eachUnknown(law, (name) => given[name] ?? 0);
-  const { perSlope, source, fastest } = definition;
+  const { perSlope, source, fastest, steady } = definition;
   const [only] = unknowns;
   const speed = (at: State, normal: Direction): Tensor =>
     slopeOf((each) => terms(definition.flux(each, normal))[only], at, only);
@@ -62,7 +65,7 @@ function lawOf(definition: Definition): Law {
     const mean = speed(left, normal).add(speed(right, normal)).mul(0.5);
     return [{ speed: mean, measure: unit, shape: unit }];
   };
-  const law: Law = {
+  const law: SteadyLaw = {
     unknowns,
     vector: definition.vector,
     onBed: definition.onBed,
@@ -77,6 +80,12 @@ function lawOf(definition: Definition): Law {
           .reduce((a, b) => a.maximum(b))),
     fastest: fastest ?? ((at, normal) => speed(at, normal).abs()),
     waves: unknowns.length === 1 ? wave : undefined,
+    steadyFlows:
+      steady &&
+      ((at, beds) => {
+        const points = beds.map((bed) => ({ ...at, ...terms(steady(at, bed.sub(at.bed))), bed }));
+        return [{ points, share: scalar(1) }];
+      }),
   };
   return law;
 }

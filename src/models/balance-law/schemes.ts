@@ -19,6 +19,10 @@ export const wenoShape = {
 
 export const stepperSchema = z.enum(['ssp-rk3', 'rk4']).default('ssp-rk3');
 
+const keepsSchema = z
+  .enum(['all', 'rest'])
+  .describe('The steady states without friction that are kept to round-off');
+
 export const lawSchemes = z.discriminatedUnion('name', [
   section({
     name: z.literal('weno5'),
@@ -46,12 +50,26 @@ export const lawSchemes = z.discriminatedUnion('name', [
     ...wenoShape,
     stepper: z.enum(['deferred-correction', 'ssp-rk3', 'rk4']).default('deferred-correction'),
   }),
+  section({
+    name: z.literal('weno-balanced'),
+    keeps: keepsSchema.default('all'),
+    order: z.literal([3, 5]).default(5),
+    ...wenoShape,
+    stepper: stepperSchema,
+  }),
+  section({
+    name: z.literal('ader'),
+    keeps: keepsSchema.default('rest'),
+    order: z.literal([1, 3, 5, 7, 9]).default(3).describe('In space and in time'),
+    ...wenoShape,
+    weights: wenoShape.weights.unwrap().default('pw').describe('linear suits smooth flows only'),
+  }),
 ]);
 
 export type LawSchemeOptions = z.output<typeof lawSchemes>;
 
 /** The names of the schemes whose values are the means of cells. */
-const AVERAGING: readonly string[] = ['global-flux-fv', 'dg'];
+const AVERAGING: readonly string[] = ['global-flux-fv', 'dg', 'ader'];
 
 export function holdingOf({ name }: { name: string }): Holding {
   return AVERAGING.includes(name) ? 'averages' : 'points';
@@ -71,6 +89,10 @@ export async function lawScheme(
       return (
         await import('../../schemes/grid/global-flux/finite-volume.js')
       ).finiteVolumeGlobalFlux(problem, options);
+    case 'weno-balanced':
+      return (await import('../../schemes/grid/balanced-weno.js')).balancedWeno(problem, options);
+    case 'ader':
+      return (await import('../../schemes/grid/ader/index.js')).ader(problem, options);
     case 'weno5':
       return (await import('../../schemes/grid/split-weno.js')).splitWeno(problem, options);
   }

@@ -12,6 +12,7 @@ function withPower(power: 1 | 2): Model {
     flux: ({ u }, { x, y }) => ({ u: u.square().mul(x.add(y)).mul(0.5) }),
     perSlope: ({ u }, { x, y }) => ({ u: u.pow(power).mul(x.add(y)).neg() }),
     onBed: power === 1 ? 'u' : undefined,
+    steady: ({ u }, rise) => ({ u: power === 1 ? u.sub(rise) : u.mul(rise.neg().exp()) }),
   });
 }
 

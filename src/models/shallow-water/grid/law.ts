@@ -1,4 +1,5 @@
-import type { Law, Point, Wave } from '../../../schemes/grid/law.js';
+import type { Equilibrium, SteadyLaw } from '../../../schemes/grid/equilibria.js';
+import type { Point, Wave } from '../../../schemes/grid/law.js';
 import type { GridProblem } from '../../../schemes/grid/problem.js';
 import { addN } from '../../../tensor/ops.js';
 import { type State, zip } from '../../../tensor/state.js';
@@ -7,6 +8,7 @@ import { Vector } from '../../../tensor/vector.js';
 import { pickFields } from '../../pick-fields.js';
 import { type Friction, frictionSlopePerSpeed } from '../friction.js';
 import { dischargeOf } from '../water.js';
+import { steadyFlows, stepThrust } from './steady-flows.js';
 
 /** In metres. Boundaries and outputs never divide by less. */
 export const THIN_DEPTH = 1e-6;
@@ -18,7 +20,7 @@ export function velocityOf(at: Point): Vector {
 }
 
 /** The shallow-water equations over a wet bed. Friction's fields are among the coefficients. */
-export class WaterLaw implements Law {
+export class WaterLaw implements SteadyLaw {
   readonly unknowns: string[];
   readonly vector: string[];
   readonly onBed = 'depth';
@@ -78,6 +80,14 @@ export class WaterLaw implements Law {
     const measure = this.stateOf(velocity.dot(tangent).neg(), tangent);
     return [slow, { speed, measure, shape: this.stateOf(0, tangent) }, fast];
   };
+
+  steadyFlows(at: Point, beds: readonly Tensor[], around?: readonly Point[]): Equilibrium[] {
+    return steadyFlows(this.gravity, at, beds, around);
+  }
+
+  stepThrust(left: Point, right: Point): State {
+    return this.stateOf(0, new Vector(stepThrust(this.gravity, left, right), 0));
+  }
 
   /** The rate at which friction takes momentum away, in 1/s. */
   damping(at: Point): Tensor {
