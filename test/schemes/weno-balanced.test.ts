@@ -201,7 +201,7 @@ test.each([
 test("a bump is recovered from the levels that Bernoulli's equation gives", async () => {
   const x = centres(-0.6, 0.6, 24);
   const levels = x.map((at) => bump(at) + depthOver(bump(at)));
-  const { final } = await fit({
+  const { final, summary } = await fit({
     scheme: { name, order: 3 },
     mesh: { x: [-0.6, 0.6], cells: 24 },
     bed: 0,
@@ -214,7 +214,8 @@ test("a bump is recovered from the levels that Bernoulli's equation gives", asyn
     },
     controls: { bed: { as: 'field' } },
   });
-  expect(largest(final.bed.map((z, i) => z - bump(x[i])))).toBeLessThan(1e-4);
+  expect(largest(final.bed.map((z, i) => z - bump(x[i])))).toBeLessThan(1e-6);
+  expect(summary.warnings.join()).toMatch(/not continuous.*keeps: rest does not/);
 });
 
 const fall = {

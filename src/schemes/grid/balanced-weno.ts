@@ -49,7 +49,7 @@ function freeFall({ onBed, vector }: Law, around: Point[], restShare: Tensor): O
   const [behind, rise, ahead] = [-1, 0, 1].map((k) =>
     around[middle + k + 1].bed.sub(around[middle + k].bed),
   );
-  const step = rise.sub(minmod(minmod(rise, behind), ahead));
+  const step = rise.sub(minmod(rise, behind.add(ahead).mul(0.5)));
   const bare = step.sub(around[middle][onBed]).maximum(step.add(around[middle + 1][onBed]).neg());
   return where(bare.minimum(restShare.sub(0.5)).greater(0), tensor(NaN), 0);
 }
@@ -129,6 +129,7 @@ export function balancedWeno(problem: GridProblem, options: BalancedWenoOptions)
   return {
     cfl: 0.5,
     gaugeWidth: options.order + 1,
+    discontinuity: withFlows ? (law as SteadyLaw).steadyJumps : undefined,
     // The splitting spreads every cell at the speed of the fastest, so none can take a longer step.
     rate: (cells) =>
       addN([

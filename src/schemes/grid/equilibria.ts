@@ -23,6 +23,8 @@ export interface SteadyLaw extends Law {
    * the cells at those places hold, if they are cells; the flows need not then pass through `at`.
    */
   steadyFlows?(at: Point, beds: readonly Tensor[], around?: readonly Point[]): Equilibrium[];
+  /** What makes the flows that rest on `around` jump, if anything does. */
+  steadyJumps?: string;
   /** The integral of S over a step in the bed along x: the jump in flux, if the flow is steady. */
   stepThrust?(left: Point, right: Point): State;
 }

@@ -24,6 +24,8 @@ export class WaterLaw implements SteadyLaw {
   readonly unknowns: string[];
   readonly vector: string[];
   readonly onBed = 'depth';
+  readonly steadyJumps =
+    'near critical flow, keeps: all switches the crest that controls it; keeps: rest does not';
   readonly frictionFields: State;
   private readonly names = new Map<Tensor, string>();
 

@@ -11,6 +11,8 @@ import { criticalDepth, specificEnergy, steadyDepth } from '../steady-depth.js';
 
 /** As a share of the depth: a margin from critical flow that counts as none. */
 const NO_MARGIN = 1e-4;
+/** Likewise, a depth or a difference of beds that counts as none. */
+const FILM = 1e-6;
 /** A margin is ample above `least` of the cell's own, counted up to `cap` critical depths. */
 const AMPLE = { energy: { least: 0.05, cap: 0.2 }, depth: { least: 0.2, cap: 0.3 } };
 /** Below this share of an ample margin, the flow through the cell gives way to the critical one. */
@@ -43,8 +45,9 @@ export function steadyFlows(
     least.div(own.minimum(critical.mul(ample.cap)).add(negligible).mul(ample.least));
   const spare = energy.sub(leastEnergy);
   const ofEnergy = ampleness(spare.sub(crest.maximum(0)), spare, AMPLE.energy);
+  // A flow that has no share must still have a finite flux.
   const flowOf = (depths: Tensor[]): Point[] =>
-    depths.map((each, j) => ({ ...at, depth: each, bed: beds[j] }));
+    depths.map((each, j) => ({ ...at, depth: each.maximum(depth.mul(FILM)), bed: beds[j] }));
   if (!around) {
     const depths = rises.map((rise) => steadyDepth(discharge, energy.sub(rise), gravity, isFast));
     return [{ points: flowOf(depths), share: smoothStep(ofEnergy, HAND_OVER, 1) }];
@@ -56,7 +59,8 @@ export function steadyFlows(
   const clearance = ofEnergy.minimum(ofDepth);
   const isClear = clearance.greater(HAND_OVER);
   const depths = rises.map((rise, j) => {
-    const drop = crest.sub(rise);
+    // The depth goes as the root of the drop, whose slope must stay finite where two beds tie.
+    const drop = crest.sub(rise).mul(smoothStep(crest.sub(rise).div(depth), 0, FILM));
     const crestBehind = highest(rises.slice(0, j + 1)).sub(highest(rises.slice(j)));
     const isPast = crestBehind.mul(discharge).greater(0);
     const root = steadyDepth(
