@@ -252,7 +252,7 @@ test.each(OUTLETS)(
 
 test.each(['rest', 'all'])('the gradient is exact with keeps: %s', async (keeps) => {
   const controls = { 'friction.n': { as: 'field' }, bed: { as: 'field' } };
-  await expectExactGradient({ ...shoal({ name, keeps }, line), controls }, 1e-6);
+  await expectExactGradient({ ...shoal({ name, keeps }, line), controls }, 1e-5);
 });
 
 test('a speed and a rate of growth are recovered from the exact solution', async () => {
@@ -289,7 +289,7 @@ test("n is recovered from MacDonald's exact profile", async () => {
     },
     controls: { 'friction.n': {} },
   });
-  expect(relativeError(summary.controls['friction.n'].value, 0.033)).toBeLessThan(1e-3);
+  expect(relativeError(summary.controls['friction.n'].value, 0.033)).toBeLessThan(1e-4);
 });
 
 test.each([

@@ -1,4 +1,5 @@
 import { G, bisect } from '../exact.js';
+import { evenly } from '../twin.js';
 import { dischargeOf, spread } from './helpers.js';
 
 export const criticalDepth = (q) => Math.cbrt((q * q) / G);
@@ -48,3 +49,11 @@ export const OUTLETS = [
   { rating: { coefficient: discharge, datum: 999.5, exponent: 1.5 } },
   { nonReflecting: true, depth: 1, discharge: -discharge },
 ];
+
+export const centres = (from, to, cells) =>
+  evenly(from + (to - from) / (2 * cells), to - (to - from) / (2 * cells), cells);
+
+/** Test 5.3.1 of Parés and Parés-Pulido (2020). */
+export const bump = (x) => (Math.abs(x) < 0.2 ? 0.25 * (1 + Math.cos(5 * Math.PI * x)) : 0);
+export const depthOver = (bed) => bernoulliDepth(2.5, energyOf(2.5, 2) - bed);
+

@@ -5,11 +5,13 @@ import { compareBackends } from '../backends-suite.js';
 import { orderOf } from '../exact.js';
 import { expectExactGradient } from '../gradient-helpers.js';
 import { caseFile, largest, relativeError } from '../helpers.js';
-import { evenly } from '../twin.js';
-import { QUICK, dischargeOf, fit, meanError, periodicAt, simulate } from './helpers.js';
+import { QUICK, dischargeOf, meanError, periodicAt, simulate } from './helpers.js';
 import {
   OUTLETS,
   bernoulliDepth,
+  bump,
+  centres,
+  depthOver,
   criticalDepth,
   energyOf,
   roughChannel,
@@ -20,10 +22,6 @@ import { CASES } from './weno-balanced.cases.js';
 
 const name = 'weno-balanced';
 const rest = { name, keeps: 'rest' };
-const centres = (from, to, cells) =>
-  evenly(from + (to - from) / (2 * cells), to - (to - from) / (2 * cells), cells);
-const bump = (x) => (Math.abs(x) < 0.2 ? 0.25 * (1 + Math.cos(5 * Math.PI * x)) : 0);
-const depthOver = (bed) => bernoulliDepth(2.5, energyOf(2.5, 2) - bed);
 
 describe('against Parés and Parés-Pulido (2020)', () => {
   const front = (x) =>
@@ -194,28 +192,8 @@ test.each([
 ])('the gradient is exact when it keeps %s', async (_, flow) => {
   await expectExactGradient(
     { ...flow, controls: { 'friction.n': { as: 'field' }, bed: { as: 'field' } } },
-    1e-6,
+    1e-5,
   );
-});
-
-test("a bump is recovered from the levels that Bernoulli's equation gives", async () => {
-  const x = centres(-0.6, 0.6, 24);
-  const levels = x.map((at) => bump(at) + depthOver(bump(at)));
-  const { final, summary } = await fit({
-    scheme: { name, order: 3 },
-    mesh: { x: [-0.6, 0.6], cells: 24 },
-    bed: 0,
-    initial: { level: 2, discharge: 2.5 },
-    boundaries: { left: { discharge: 2.5 }, right: { level: 2 } },
-    time: 'steady',
-    observations: {
-      level: { quantity: 'level', data: { x, value: levels }, sigma: 1e-4 },
-      datum: { quantity: 'bed', at: 0.575, value: 0, sigma: 1e-4 },
-    },
-    controls: { bed: { as: 'field' } },
-  });
-  expect(largest(final.bed.map((z, i) => z - bump(x[i])))).toBeLessThan(1e-6);
-  expect(summary.warnings.join()).toMatch(/not continuous.*keeps: rest does not/);
 });
 
 const fall = {

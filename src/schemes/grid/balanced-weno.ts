@@ -21,7 +21,13 @@ import { type Law, type Point, differenceOf, eachUnknown, scaled, sumOf } from '
 import { cellBasis, weightedChange } from './polynomials.js';
 import type { Balance, GridProblem } from './problem.js';
 import { TABLEAUX } from './runge-kutta.js';
-import { type GridScheme, type WenoChoice, methodOfLines, pointWindows, wenoOf } from './scheme.js';
+import {
+  type GridScheme,
+  type WenoChoice,
+  faceWeno,
+  methodOfLines,
+  pointWindows,
+} from './scheme.js';
 import { upwindOf, weno } from './weno.js';
 
 export interface BalancedWenoOptions extends WenoChoice {
@@ -63,7 +69,7 @@ function deviationBalance(
 ): Balance {
   const law: SteadyLaw = problem.law;
   const { normal, spacing } = axis;
-  const { values, speed } = problem.setup.scales;
+  const { values } = problem.setup.scales;
   const halo = (options.order + 1) / 2;
   const line = withFlows
     ? steadilyExtended(problem, cells, axis, halo)
@@ -85,9 +91,11 @@ function deviationBalance(
       return scaled(sumOf(differenceOf(fluxes[j], steadyFluxes[j]), spread), 0.5);
     }),
   );
+  const { weighting, epsilon } = faceWeno(problem, options, cells, axis);
   const [behind, ahead] = [0, 1].map((face) =>
     eachUnknown(law, (name) => {
-      const choice = wenoOf(options, values[name] * speed);
+      const size = tensor((values[name] / problem.typical.value) ** 2);
+      const choice = { weighting, epsilon: axis.part(scalar(epsilon), face, axis.count).mul(size) };
       const part = (split: State[], side: 'left' | 'right'): Tensor => {
         const stencil = split.slice(face, face + 2 * halo).map((each) => each[name]);
         return weno(upwindOf(stencil, side), choice);

@@ -6,8 +6,8 @@ import type { Equilibrium } from '../../../schemes/grid/equilibria.js';
 import type { Point } from '../../../schemes/grid/law.js';
 import { smoothStep } from '../../../schemes/smooth-step.js';
 import { addN, where } from '../../../tensor/ops.js';
-import type { Tensor } from '../../../tensor/tensor.js';
-import { criticalDepth, specificEnergy, steadyDepth } from '../steady-depth.js';
+import { type Tensor, scalar } from '../../../tensor/tensor.js';
+import { alternateDepths, specificEnergy, steadyDepth } from '../steady-depth.js';
 
 /** As a share of the depth: a margin from critical flow that counts as none. */
 const NO_MARGIN = 1e-4;
@@ -34,7 +34,8 @@ export function steadyFlows(
   around?: readonly Point[],
 ): Equilibrium[] {
   const { depth, qx: discharge } = at;
-  const critical = criticalDepth(discharge, gravity);
+  // Without any energy, the flow is choked at the critical depth.
+  const critical = alternateDepths(discharge, scalar(0), gravity).subcritical;
   const energy = specificEnergy(depth, discharge.div(depth), gravity);
   const leastEnergy = critical.mul(1.5);
   const isFast = depth.less(critical);
@@ -46,8 +47,9 @@ export function steadyFlows(
   const spare = energy.sub(leastEnergy);
   const ofEnergy = ampleness(spare.sub(crest.maximum(0)), spare, AMPLE.energy);
   // A flow that has no share must still have a finite flux.
+  const film = depth.mul(FILM);
   const flowOf = (depths: Tensor[]): Point[] =>
-    depths.map((each, j) => ({ ...at, depth: each.maximum(depth.mul(FILM)), bed: beds[j] }));
+    depths.map((each, j) => ({ ...at, depth: where(each.less(film), film, each), bed: beds[j] }));
   if (!around) {
     const depths = rises.map((rise) => steadyDepth(discharge, energy.sub(rise), gravity, isFast));
     return [{ points: flowOf(depths), share: smoothStep(ofEnergy, HAND_OVER, 1) }];
