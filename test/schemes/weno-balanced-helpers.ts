@@ -56,4 +56,3 @@ export const centres = (from, to, cells) =>
 /** Test 5.3.1 of Parés and Parés-Pulido (2020). */
 export const bump = (x) => (Math.abs(x) < 0.2 ? 0.25 * (1 + Math.cos(5 * Math.PI * x)) : 0);
 export const depthOver = (bed) => bernoulliDepth(2.5, energyOf(2.5, 2) - bed);
-

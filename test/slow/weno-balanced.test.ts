@@ -22,4 +22,3 @@ test("a bump is recovered from the levels that Bernoulli's equation gives", asyn
   expect(largest(final.bed.map((z, i) => z - bump(x[i])))).toBeLessThan(1e-6);
   expect(summary.warnings.join()).toMatch(/not continuous.*keeps: rest does not/);
 });
-
