@@ -38,10 +38,7 @@ async function captureStep(input) {
     async ({ inputs, outputs }, { heap, margins }) =>
     (...frames) => {
       const arrays = inputs.map((nodes, frame) => {
-        const { offsets, sizes } = new Layout(
-          margins,
-          nodes.map(({ size }) => size),
-        );
+        const { offsets, sizes } = new Layout(margins, nodes);
         return offsets.map(
           (offset, i) =>
             new Float32Array(heap.values.subarray(frames[frame] + offset).subarray(0, sizes[i])),

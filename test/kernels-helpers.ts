@@ -4,7 +4,7 @@ import { Heap } from '../src/backends/heap.js';
 import { Layout, marginsOf } from '../src/tensor/fusion/layout.js';
 import { vjp } from '../src/tensor/differentiate.js';
 import { IndexTable } from '../src/tensor/index-table.js';
-import { gather, interpolate, scatter, shift, where } from '../src/tensor/ops.js';
+import { concat, gather, interpolate, scatter, shift, slice, where } from '../src/tensor/ops.js';
 import { broadcast, input } from '../src/tensor/tensor.js';
 
 export const hasNative = (await loadBackend('auto', { cells: 1 })).name === 'native';
@@ -19,10 +19,7 @@ export async function runFused(backend, inputs, outputs, values, vanishing) {
     { heap, margins, vanishing },
   );
   const [from, to] = [inputs, outputs].map((nodes) => {
-    const layout = new Layout(
-      margins,
-      nodes.map(({ size }) => size),
-    );
+    const layout = new Layout(margins, nodes);
     return { layout, frame: heap.allocate(layout.length) };
   });
   for (const scale of [-3, 1]) {
@@ -81,6 +78,11 @@ const STEPS = {
     shift(scatter([{ values: gather(a, table(9, a.size)), table: table(9, a.size) }], a.size), -70)
       .add(b)
       .mul(0.5),
+  halo(a, b, { random }) {
+    const width = Math.ceil(a.size * random() ** 4);
+    const padded = concat([slice(b, 0, width), a, slice(a, a.size - width, width).neg()]);
+    return slice(padded.mul(0.5), 2 * width, a.size).add(slice(padded, 1, a.size).mul(0.5));
+  },
   gather: (a, _, { table }) => gather(a, table(a.size, a.size)),
   edge(a, b, { table, random }) {
     const count = [1, 3, 17, 400, Math.ceil(1.5 * a.size)][Math.floor(5 * random())];

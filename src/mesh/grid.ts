@@ -128,7 +128,7 @@ function axisFaces(
 }
 
 /** Bilinear between the centres of the cells that exist, and constant in the outer half cell. */
-export function locateInLattice(
+function locateInLattice(
   { x, y, dx, dy, columns, rows }: Lattice,
   cellAt: ArrayLike<number>,
   pointX: number,

@@ -1,11 +1,12 @@
 import Flatbush from 'flatbush';
 import { InputError } from '../errors.js';
 import { IndexTable } from '../tensor/index-table.js';
-import { type Stencil, gather } from '../tensor/ops.js';
+import { gather } from '../tensor/ops.js';
 import { type Tensor, tensor } from '../tensor/tensor.js';
 import { Vector } from '../tensor/vector.js';
 import { bandedOrder } from './banded-order.js';
 import { type Side, balanceSides, findSides } from './connectivity.js';
+import { locatorOf } from './locate-in-cells.js';
 import type { BoundaryFace, FaceSet, Mesh, Outline } from './mesh.js';
 
 export interface UnstructuredOptions extends Outline {
@@ -109,35 +110,15 @@ function assemble(
     faces: inner.length ? [faceSet(outline, inner, x, y)] : [],
     boundaryFaces,
     boundaryNames: [...new Set(boundaryFaces.flatMap(({ name }) => name ?? []))].sort(),
-    ...lookUps(outline, boxes, { x, y }, neighbours),
+    outline: returning(outline),
+    locate: locatorOf(outline, boxes, { x, y }, neighbours),
   };
   return { mesh, neighbours };
 }
 
 /** Apart from `assemble`, since a closure made there would keep all its scaffolding alive. */
-function lookUps(
-  outline: Outline,
-  boxes: Flatbush,
-  { x, y }: Pick<Mesh, 'x' | 'y'>,
-  neighbours: number[][],
-): Pick<Mesh, 'outline' | 'locate'> {
-  return {
-    outline: () => outline,
-    locate(atX, atY) {
-      const near = boxes.search(
-        atX - ON_THE_LINE,
-        atY - ON_THE_LINE,
-        atX + ON_THE_LINE,
-        atY + ON_THE_LINE,
-      );
-      const cell = near
-        .sort((a, b) => a - b)
-        .find((candidate) => holds(outline, candidate, atX, atY));
-      return cell === undefined
-        ? undefined
-        : planeStencil({ x, y }, cell, neighbours[cell], atX, atY);
-    },
-  };
+function returning<Value>(value: Value): () => Value {
+  return () => value;
 }
 
 function geometryOf({ x, y }: Outline, { from, to }: Side): Omit<BoundaryFace, 'cell' | 'inner'> {
@@ -187,41 +168,4 @@ function transfers(
       { values: toRight, table: right },
     ],
   };
-}
-
-/** A point this close to a cell, in metres, counts as inside it. */
-const ON_THE_LINE = 1e-7;
-
-function holds({ x, y, cells }: Outline, cell: number, atX: number, atY: number): boolean {
-  return cells[cell].every((from, i, corners) => {
-    const to = corners[(i + 1) % corners.length];
-    const [dx, dy] = [x[to] - x[from], y[to] - y[from]];
-    return dx * (atY - y[from]) - dy * (atX - x[from]) >= -ON_THE_LINE * Math.hypot(dx, dy);
-  });
-}
-
-/** The plane through a cell's value that best fits its neighbours', at one point. */
-function planeStencil(
-  { x, y }: Pick<Mesh, 'x' | 'y'>,
-  cell: number,
-  neighbours: number[],
-  atX: number,
-  atY: number,
-): Stencil {
-  let [xx, xy, yy] = [0, 0, 0];
-  const directions = neighbours.map((other) => {
-    const [dx, dy] = [x[other] - x[cell], y[other] - y[cell]];
-    const square = dx * dx + dy * dy;
-    [xx, xy, yy] = [xx + (dx * dx) / square, xy + (dx * dy) / square, yy + (dy * dy) / square];
-    return [dx / square, dy / square];
-  });
-  const determinant = xx * yy - xy * xy;
-  if (determinant < 0.05) return [[cell, 1]];
-  const [offsetX, offsetY] = [atX - x[cell], atY - y[cell]];
-  const [a, b] = [
-    (yy * offsetX - xy * offsetY) / determinant,
-    (xx * offsetY - xy * offsetX) / determinant,
-  ];
-  const others = directions.map(([dx, dy], i) => [neighbours[i], a * dx + b * dy] as const);
-  return [[cell, others.reduce((rest, [, weight]) => rest - weight, 1)], ...others];
 }

@@ -119,21 +119,15 @@ export class DeviceLoop implements Loop {
     const { stepper, device } = this;
     const advance = await stepper.forward();
     const { run, layout, frames } = await stepper.adjoint(active);
-    const inject = await stepper.once('injector', () => compileInjector(device));
+    const inject = await stepper.compiled.once('injector', () => compileInjector(device));
     if (!this.record || !sameArrays(this.record.args, args)) await this.forward(args, true);
     const { steps, queued, readings, checkpoints } = this.record!;
     this.record = undefined;
 
-    const replay = ({ step, frame }: Checkpoint<Frame>, count: number): Frame => {
-      let current = frame;
-      for (let done = 0; done < count; done++) {
-        const next = stepper.acquire();
-        if (step + done < steps) advance(current, stepper.parameterFrame, next);
-        if (done > 0) stepper.release(current);
-        current = next;
-      }
-      return current;
-    };
+    const replay = ({ step, frame }: Checkpoint<Frame>, count: number): Frame =>
+      stepper.replay(frame, count, (from, to, done) => {
+        if (step + done < steps) advance(from, stepper.parameterFrame, to);
+      });
     const parts = splitArray(cotangent, [...stepper.state.sizes, this.samples.size]);
     const injections = this.samples.injections(readings, parts.at(-1)!);
     const lastFirst = [...injections].sort(([a], [b]) => b - a).map(([, additions]) => additions);
@@ -228,7 +222,7 @@ export class DeviceLoop implements Loop {
       end: this.options.duration,
       frameLength: stepper.state.length,
     };
-    return stepper.once(`${pass} monitor`, () =>
+    return stepper.compiled.once(`${pass} monitor`, () =>
       Monitor.create(this.device, stepper.gate, watched, pass === 'tangent'),
     );
   }

@@ -8,7 +8,9 @@ import {
   forwardProgram,
   tangentProgram,
 } from '../tensor/step-function.js';
-import { type Tensor, input } from '../tensor/tensor.js';
+import { input } from '../tensor/tensor.js';
+import { Compilations } from './compilations.js';
+import { Frames } from './frames.js';
 import { compensate } from './single-precision/compensation.js';
 import type { Engine } from './stepper.js';
 
@@ -21,69 +23,51 @@ export interface DeviceDerivative {
 }
 
 /** One step function on a GPU: its memory, and its kernels, compiled when first needed. */
-export class DeviceStepper {
+export class DeviceStepper extends Frames<Frame> {
   readonly state: Layout;
+  readonly compiled: Compilations;
   readonly parameterFrame: Frame;
   /** The kernels do nothing while its first word is not zero. */
   readonly gate: Frame;
   private readonly step: StepFunction;
   private readonly margins: Margins;
   private readonly parameters: Layout;
-  private readonly spareStates: Frame[] = [];
-  private readonly compiled = new Map<string, unknown>();
 
   constructor(
     step: StepFunction,
-    private readonly engine: Engine,
+    engine: Engine,
     readonly device: Device,
   ) {
+    super();
+    this.compiled = new Compilations(engine);
     // The extra parameter is the 1 that compensated sums need.
     this.step = { ...step, parameters: [...step.parameters, input(1)] };
     this.margins = marginsOf(step.next);
-    this.state = this.layoutOf(step.state);
-    this.parameters = this.layoutOf(this.step.parameters);
+    this.state = new Layout(this.margins, step.state);
+    this.parameters = new Layout(this.margins, this.step.parameters);
     this.parameterFrame = device.allocate(this.parameters.length);
     this.gate = device.allocate(4);
   }
 
   forward(): Promise<Launch> {
-    return this.once('forward', () => this.compile(forwardProgram(this.step)));
+    return this.compiled.once('forward', () => this.compile(forwardProgram(this.step)));
   }
 
   tangent(active: readonly boolean[]): Promise<DeviceDerivative> {
-    return this.once(`tangent ${active}`, () =>
+    return this.compiled.once(`tangent ${active}`, () =>
       this.derivative(tangentProgram(this.step, active), 1),
     );
   }
 
   /** The totals are compensated sums. Their carries follow them in the frame. */
   adjoint(active: readonly boolean[]): Promise<DeviceDerivative> {
-    return this.once(`adjoint ${active}`, () => {
+    return this.compiled.once(`adjoint ${active}`, () => {
       const { inputs, outputs } = adjointProgram(this.step, active);
       const { next, carries } = compensate(inputs[3], outputs[1], this.step.parameters.at(-1)!);
       inputs[3] = [...inputs[3], ...carries.map(({ before }) => before)];
       outputs[1] = [...next, ...carries.map(({ after }) => after)];
       return this.derivative({ inputs, outputs }, 2);
     });
-  }
-
-  /** Compiles something the first time that it is asked for, and counts the time. */
-  async once<Compiled>(key: string, compile: () => Promise<Compiled>): Promise<Compiled> {
-    if (!this.compiled.has(key)) {
-      const start = performance.now();
-      this.compiled.set(key, await compile());
-      this.engine.compileSeconds += (performance.now() - start) / 1000;
-    }
-    return this.compiled.get(key) as Compiled;
-  }
-
-  /** A frame for a state, with any content. */
-  acquire(): Frame {
-    return this.spareStates.pop() ?? this.device.allocate(this.state.length);
-  }
-
-  release(...frames: Frame[]): void {
-    this.spareStates.push(...frames);
   }
 
   openGate(): void {
@@ -110,11 +94,8 @@ export class DeviceStepper {
     return offsets.map((offset, i) => new Float64Array(words.subarray(offset, offset + sizes[i])));
   }
 
-  private layoutOf(nodes: readonly Tensor[]): Layout {
-    return new Layout(
-      this.margins,
-      nodes.map((node) => node.size),
-    );
+  protected allocate(): Frame {
+    return this.device.allocate(this.state.length);
   }
 
   private compile(program: Program): Promise<Launch> {
@@ -122,7 +103,7 @@ export class DeviceStepper {
   }
 
   private async derivative(program: Program, frameCount: number): Promise<DeviceDerivative> {
-    const layout = this.layoutOf(program.inputs[3]);
+    const layout = new Layout(this.margins, program.inputs[3]);
     const frames = Array.from({ length: frameCount }, () => this.device.allocate(layout.length));
     return { run: await this.compile(program), layout, frames };
   }

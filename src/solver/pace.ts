@@ -13,6 +13,6 @@ export async function pause(
 ): Promise<void> {
   if (performance.now() - lastPause < MILLISECONDS_BETWEEN_PAUSES) return;
   engine.onProgress?.(...progress);
-  await new Promise((resolve) => setTimeout(resolve));
+  await new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve));
   lastPause = performance.now();
 }

@@ -7,8 +7,9 @@ import {
   forwardProgram,
   tangentProgram,
 } from '../tensor/step-function.js';
-import type { Tensor } from '../tensor/tensor.js';
+import { Compilations } from './compilations.js';
 import { vanishingFields } from './dry.js';
+import { Frames } from './frames.js';
 import type { Roster } from './loop-op.js';
 
 /** What the loops of one study share. */
@@ -30,24 +31,24 @@ export interface Derivative {
 }
 
 /** One step function on one back end: its memory, and its kernels, compiled when first needed. */
-export class Stepper {
+export class Stepper extends Frames<number> {
   readonly heap: Heap;
   readonly state: Layout;
   readonly parameterFrame: number;
   private readonly parameters: Layout;
   private readonly target: Target;
-  private readonly spareStates: number[] = [];
-  private readonly derivatives = new Map<string, Derivative>();
-  private forwardRoutine?: Routine;
+  private readonly compiled: Compilations;
 
   constructor(
     private readonly step: StepFunction,
     private readonly engine: Engine,
   ) {
+    super();
+    this.compiled = new Compilations(engine);
     this.heap = new Heap(engine.backend.sharesHeap);
     this.target = { heap: this.heap, margins: marginsOf(step.next) };
-    this.state = this.layoutOf(step.state);
-    this.parameters = this.layoutOf(step.parameters);
+    this.state = new Layout(this.target.margins, step.state);
+    this.parameters = new Layout(this.target.margins, step.parameters);
     this.parameterFrame = this.heap.allocate(this.parameters.length);
   }
 
@@ -56,10 +57,10 @@ export class Stepper {
     this.target.vanishing ??= vanishingFields(state, positive).map((i) => this.step.state[i]);
   }
 
-  async forward(): Promise<Routine> {
-    return (this.forwardRoutine ??= await this.timed(() =>
+  forward(): Promise<Routine> {
+    return this.compiled.once('forward', () =>
       this.engine.backend.compile(forwardProgram(this.step), this.target),
-    ));
+    );
   }
 
   tangent(active: readonly boolean[]): Promise<Derivative> {
@@ -77,15 +78,6 @@ export class Stepper {
         backend.compileAdjoint?.(this.step, active, this.target) ??
         backend.compile(adjointProgram(this.step, active), this.target),
     );
-  }
-
-  /** A frame for a state, with any content. */
-  acquire(): number {
-    return this.spareStates.pop() ?? this.heap.allocate(this.state.length);
-  }
-
-  release(...frames: number[]): void {
-    this.spareStates.push(...frames);
   }
 
   /** Sets the parameters and returns a frame with the state; `args` lists both, state first. */
@@ -106,31 +98,21 @@ export class Stepper {
     );
   }
 
-  private layoutOf(nodes: readonly Tensor[]): Layout {
-    return new Layout(
-      this.target.margins,
-      nodes.map((node) => node.size),
-    );
+  protected allocate(): number {
+    return this.heap.allocate(this.state.length);
   }
 
-  private async derivative(
+  private derivative(
     kind: string,
     active: readonly boolean[],
     compile: () => Promise<Routine>,
   ): Promise<Derivative> {
-    const key = `${kind} ${active}`;
-    if (!this.derivatives.has(key)) {
-      const layout = this.layoutOf(this.step.parameters.filter((_, i) => active[i]));
-      const run = await this.timed(compile);
-      this.derivatives.set(key, { run, layout, frame: this.heap.allocate(layout.length) });
-    }
-    return this.derivatives.get(key)!;
-  }
-
-  private async timed(compile: () => Promise<Routine>): Promise<Routine> {
-    const start = performance.now();
-    const routine = await compile();
-    this.engine.compileSeconds += (performance.now() - start) / 1000;
-    return routine;
+    return this.compiled.once(`${kind} ${active}`, async () => {
+      const layout = new Layout(
+        this.target.margins,
+        this.step.parameters.filter((_, i) => active[i]),
+      );
+      return { run: await compile(), layout, frame: this.heap.allocate(layout.length) };
+    });
   }
 }

@@ -161,16 +161,8 @@ export class TimeLoop implements Loop {
     const { steps, checkpoints } = this.record!;
     this.record = undefined;
 
-    const replay = ({ frame }: Checkpoint<number>, count: number): number => {
-      let current = frame;
-      for (let done = 0; done < count; done++) {
-        const next = stepper.acquire();
-        advance(current, stepper.parameterFrame, next);
-        if (done > 0) stepper.release(current);
-        current = next;
-      }
-      return current;
-    };
+    const replay = ({ frame }: Checkpoint<number>, count: number): number =>
+      stepper.replay(frame, count, (from, to) => advance(from, stepper.parameterFrame, to));
     const parts = splitArray(cotangent, [...stepper.state.sizes, sampler.size]);
     const ofSamples = parts[parts.length - 1];
     let [after, before] = [

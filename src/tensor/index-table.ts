@@ -7,6 +7,8 @@ export class IndexTable {
   readonly hasGaps: boolean;
   /** Set if the positions are known to follow one another from this one. */
   start?: number;
+  /** Set if entry i is known to be i plus this wherever that is in range, and -1 elsewhere. */
+  offset?: number;
   private knownInverses?: IndexTable[];
 
   constructor(
@@ -24,7 +26,7 @@ export class IndexTable {
   static slice(start: number, length: number, range: number): IndexTable {
     const indices = new Int32Array(length);
     for (let i = 0; i < length; i++) indices[i] = start + i;
-    return Object.assign(new IndexTable(indices, range), { start });
+    return Object.assign(new IndexTable(indices, range), { start, offset: start });
   }
 
   get length(): number {
@@ -46,6 +48,7 @@ export class IndexTable {
         (layers[filled[index]++] ??= new Int32Array(this.range).fill(-1))[index] = entry;
       }
       this.knownInverses = layers.map((layer) => new IndexTable(layer, this.length));
+      if (this.offset !== undefined && layers.length) this.knownInverses[0].offset = -this.offset;
     }
     return this.knownInverses;
   }

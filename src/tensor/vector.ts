@@ -1,4 +1,4 @@
-import { type Operand, type Tensor, scalar, tensor } from './tensor.js';
+import { type Operand, type Tensor, scalar, tensor, uniform } from './tensor.js';
 
 /** A vector in the plane for each element. In 1D, `y` is the literal zero and costs nothing. */
 export class Vector {
@@ -40,7 +40,7 @@ export class Vector {
 }
 
 export function isZero(value: Tensor): boolean {
-  return (value.op === 'broadcast' ? value.args[0] : value).literal === 0;
+  return uniform(value).literal === 0;
 }
 
 /** Geometry as the cheapest tensor that holds it: a literal 0 or ±1, one number, or an array. */

@@ -4,7 +4,7 @@
  */
 import { givesCondition } from '../../tensor/elementwise.js';
 import { FlowNetwork } from '../../tensor/fusion/min-cut.js';
-import { operandsOf, withOperands } from '../../tensor/fusion/operands.js';
+import { operandsOf, withOperands } from '../../tensor/fusion/kernel.js';
 import type { Line, Primitive } from './primitives.js';
 
 /** In cycles, roughly, on recent processors. Other ops take one. */

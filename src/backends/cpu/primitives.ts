@@ -1,6 +1,6 @@
 /* Functions that processors lack, written once in the vector instructions that all of them have. */
 import type { ElementwiseOp } from '../../tensor/elementwise.js';
-import type { Instruction } from '../../tensor/fusion/plan.js';
+import { type Instruction, withOperands } from '../../tensor/fusion/kernel.js';
 import type { Requirement } from '../../tensor/fusion/shortcut.js';
 
 /** The ops on bits treat a number as an unsigned 64-bit integer. A shift is by a constant. */
@@ -37,7 +37,7 @@ export function expand(body: readonly (Instruction | Requirement)[]): Line[] {
   const moved: number[] = [];
   for (const line of body) {
     if (line.kind !== 'apply') {
-      moved.push(push('operand' in line ? { ...line, operand: moved[line.operand] } : line));
+      moved.push(push(withOperands(line, (position) => moved[position])));
       continue;
     }
     const operands = line.operands.map((operand) => ({ line: moved[operand] }));

@@ -3,14 +3,15 @@
  * so one library serves a model on any mesh of the same kind.
  */
 import { givesCondition } from '../../tensor/elementwise.js';
-import type { Place } from '../../tensor/fusion/plan.js';
+import type { Place } from '../../tensor/fusion/kernel.js';
 import type { SpreadKernel, TileLoop, TiledPlan } from '../../tensor/fusion/tiles.js';
 import { STRIP } from '../../tensor/fusion/windows.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import type { Build, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
 import { nestOf } from '../cpu/nest.js';
-import type { Line, Primitive } from '../cpu/primitives.js';
+import type { Line } from '../cpu/primitives.js';
+import { emitOp, literal } from './ops.js';
 import { PREFETCH_DISTANCE, type Stream, streamsOf } from './prefetch.js';
 import { PRELUDE, driver } from './prelude.js';
 import { TAPE } from './tape.js';
@@ -68,46 +69,6 @@ function emitSpread({ to, targets, from }: SpreadKernel): Emitted {
     from ? '  to[targets[i]] += from[sources[i]];' : '  to[targets[i]] = 0;',
   ];
   return { text: lines.join('\n'), operands: [to, targets, ...(from ? [from, from.table] : [])] };
-}
-
-function literal(value: number): string {
-  if (Number.isFinite(value)) return value.toExponential();
-  return Number.isNaN(value) ? '__builtin_nan("")' : `${value < 0 ? '-' : ''}__builtin_inf()`;
-}
-
-const OPERATORS: { [Op in Primitive]?: string } = {
-  add: '+',
-  sub: '-',
-  mul: '*',
-  div: '/',
-  logicalAnd: '&',
-  logicalOr: '|',
-};
-
-function emitOp(op: Primitive, args: string[], lines: Line[]): string {
-  const [a, b] = args;
-  if (OPERATORS[op]) return `${a} ${OPERATORS[op]} ${b}`;
-  const [, second, third] = lines.map((line) => (line.kind === 'constant' ? line.value : NaN));
-  switch (op) {
-    case 'where':
-      return `${second === 0 || third === 0 ? 'where' : 'blend'}(${args.join(', ')})`;
-    case 'neg':
-      return `-${a}`;
-    case 'logicalNot':
-      return `~${a}`;
-    case 'abs':
-      return `(Vector)((Bits)${a} & 0x7fffffffffffffffull)`;
-    case 'addBits':
-      return `(Vector)((Bits)${a} + (Bits)${b})`;
-    case 'subtractBits':
-      return `(Vector)((Bits)${a} - (Bits)${b})`;
-    case 'shiftLeft':
-      return `(Vector)((Bits)${a} << ${second})`;
-    case 'shiftRight':
-      return `(Vector)((Bits)${a} >> ${second})`;
-    default:
-      return args.length === 1 ? `${op}Of(${a})` : `${op}(${args.join(', ')})`;
-  }
 }
 
 function emitLoop(kernel: TileLoop, scratchFrame: number): Emitted {

@@ -1,5 +1,5 @@
 /* A loop over a large mesh walks through more arrays than the processor follows by itself. */
-import type { Place } from '../../tensor/fusion/plan.js';
+import type { Place } from '../../tensor/fusion/kernel.js';
 import { SMALLEST_UNCACHED } from '../../tensor/fusion/schedule.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import type { Line } from '../cpu/primitives.js';

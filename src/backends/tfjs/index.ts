@@ -26,13 +26,7 @@ function onFrames(
   { heap, margins }: Target,
   compute: (values: tf.Tensor[][]) => tf.Tensor[],
 ): Routine {
-  const layouts = [...inputs, ...outputs].map(
-    (nodes) =>
-      new Layout(
-        margins,
-        nodes.map((node) => node.size),
-      ),
-  );
+  const layouts = [...inputs, ...outputs].map((nodes) => new Layout(margins, nodes));
   return (...frames) => {
     const views = layouts.map(({ offsets, sizes }, frame) =>
       offsets.map((offset, i) =>

@@ -1,12 +1,13 @@
-import type { Place } from '../../tensor/fusion/plan.js';
+import type { Place } from '../../tensor/fusion/kernel.js';
 import type { TapeKernel } from '../../tensor/fusion/solves.js';
 import type { SpreadKernel, TileLoop, TiledPlan } from '../../tensor/fusion/tiles.js';
 import { STRIP } from '../../tensor/fusion/windows.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { TASK_FIELDS } from '../cpu/machine.js';
 import { nestOf } from '../cpu/nest.js';
-import type { Line, Primitive } from '../cpu/primitives.js';
+import type { Line } from '../cpu/primitives.js';
 import { IMPORTED } from './load.js';
+import { ZERO, emitOp } from './ops.js';
 import { RUN_TAPE } from './tape.js';
 
 /** Byte addresses of what the module reads from the heap besides its frames. */
@@ -22,7 +23,6 @@ const get = (name: string): string => `(local.get $${name})`;
 const int = (value: number): string => `(i32.const ${value})`;
 const plus = (a: string, b: string): string => `(i32.add ${a} ${b})`;
 const bytesIn = (elements: string): string => `(i32.shl ${elements} ${int(3)})`;
-const ZERO = '(v128.const i64x2 0 0)';
 const field = (name: (typeof TASK_FIELDS)[number]): string =>
   `(i32.load offset=${4 * TASK_FIELDS.indexOf(name)} ${get('task')})`;
 
@@ -112,41 +112,6 @@ function repeat(body: string, end: string, stride: number): string {
 /** The table's entry for the element that `i` has reached. */
 function tableEntry(address: number): string {
   return `(i32.load offset=${address} (i32.shr_u ${get('i')} ${int(1)}))`;
-}
-
-const INSTRUCTIONS: { [Op in Primitive]?: string } = {
-  add: 'f64x2.add',
-  sub: 'f64x2.sub',
-  mul: 'f64x2.mul',
-  div: 'f64x2.div',
-  neg: 'f64x2.neg',
-  abs: 'f64x2.abs',
-  sqrt: 'f64x2.sqrt',
-  floor: 'f64x2.floor',
-  minimum: 'f64x2.pmin',
-  maximum: 'f64x2.pmax',
-  less: 'f64x2.lt',
-  lessEqual: 'f64x2.le',
-  equal: 'f64x2.eq',
-  logicalAnd: 'v128.and',
-  logicalOr: 'v128.or',
-  logicalNot: 'v128.not',
-  addBits: 'i64x2.add',
-  subtractBits: 'i64x2.sub',
-};
-
-function emitOp(op: Primitive, args: string[], last: Line): string {
-  const [a, b, c] = args;
-  if (INSTRUCTIONS[op]) return `(${INSTRUCTIONS[op]} ${args.join(' ')})`;
-  if (op === 'mulAdd') return `(f64x2.add (f64x2.mul ${a} ${b}) ${c})`;
-  if (op === 'where') {
-    if (c === ZERO) return `(v128.and ${a} ${b})`;
-    return b === ZERO ? `(v128.andnot ${c} ${a})` : `(v128.bitselect ${b} ${c} ${a})`;
-  }
-  if (op.startsWith('shift') && last.kind === 'constant')
-    return `(i64x2.${op === 'shiftLeft' ? 'shl' : 'shr_u'} ${a} ${int(last.value)})`;
-  const lane = (index: number): string => `(call $${op} (f64x2.extract_lane ${index} ${a}))`;
-  return `(f64x2.replace_lane 1 (f64x2.splat ${lane(0)}) ${lane(1)})`;
 }
 
 interface Body {

@@ -1,4 +1,5 @@
-import type { Instruction, LoopKernel, Plan, ScatterKernel } from '../../tensor/fusion/plan.js';
+import type { Instruction, LoopKernel, ScatterKernel } from '../../tensor/fusion/kernel.js';
+import type { Plan } from '../../tensor/fusion/plan.js';
 import type { TapeKernel } from '../../tensor/fusion/solves.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { type Shader, WORKGROUP } from './device.js';

@@ -1,5 +1,5 @@
 import { givesCondition, takesCondition } from '../../tensor/elementwise.js';
-import type { Instruction, Place } from '../../tensor/fusion/plan.js';
+import type { Instruction, Place } from '../../tensor/fusion/kernel.js';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { FORMULAS, LARGEST_F32, literal } from './ops.js';
 

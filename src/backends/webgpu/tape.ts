@@ -1,4 +1,4 @@
-import type { Place } from '../../tensor/fusion/plan.js';
+import type { Place } from '../../tensor/fusion/kernel.js';
 import { JUMP, MEASURE, STOP } from '../../tensor/linear/tape.js';
 import { WORKGROUP } from './device.js';
 import { element } from './loop-body.js';

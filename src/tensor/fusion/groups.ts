@@ -1,7 +1,6 @@
 import { isElementwise } from '../elementwise.js';
 import type { Tensor } from '../tensor.js';
-import { readsOf } from './plan.js';
-import { type Pass, isReduction, needsWhole, standsAlone } from './schedule.js';
+import { type Pass, isReduction, needsWhole, readsOf, standsAlone } from './schedule.js';
 
 /** Loops from this size on are cut into tiles. */
 export const SMALLEST_TILED = 2048;

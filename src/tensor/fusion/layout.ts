@@ -1,19 +1,32 @@
 import { topologicalOrder } from '../graph.js';
+import type { IndexTable } from '../index-table.js';
 import type { Tensor } from '../tensor.js';
 
 /** Arrays start on multiples of this many elements, and may be overrun up to the next one. */
 export const ALIGNMENT = 8;
 
-/** For each array size, how far shifts read beyond the ends. That margin is kept at zero. */
+/** For each array size, how far shifts and slices read beyond the ends. That margin is kept at zero. */
 export type Margins = ReadonlyMap<number, number>;
 
 export function marginsOf(outputs: readonly Tensor[]): Margins {
   const margins = new Map<number, number>();
+  const widen = (size: number, margin: number): unknown =>
+    margins.set(size, Math.max(margins.get(size) ?? 0, margin));
   for (const { op, size, definition } of topologicalOrder(outputs)) {
-    if (op !== 'shift') continue;
-    margins.set(size, Math.max(margins.get(size) ?? 0, Math.abs(definition.offset ?? 0)));
+    if (op === 'shift') widen(size, Math.abs(definition.offset!));
+    // To put a slice back in its place is to read it with zeros on both sides.
+    for (const { start, length, range } of definition.tables ?? []) {
+      const margin = start === undefined ? Infinity : Math.max(start, range - start - length);
+      if (margin <= length / 4) widen(length, margin);
+    }
   }
   return margins;
+}
+
+/** Whether a gather by this table is a plain read at its offset, with the margins for its gaps. */
+export function readsStraight({ offset, length, range }: IndexTable, margins: Margins): boolean {
+  if (offset === undefined || length === 1) return false;
+  return Math.max(-offset, offset + length - range) <= (margins.get(range) ?? 0);
 }
 
 function align(count: number): number {
@@ -29,9 +42,9 @@ export class Layout {
 
   constructor(
     private readonly margins: Margins,
-    sizes: readonly number[] = [],
+    arrays: readonly { size: number }[] = [],
   ) {
-    sizes.forEach((size) => this.append(size));
+    for (const { size } of arrays) this.append(size);
   }
 
   get length(): number {

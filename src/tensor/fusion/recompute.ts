@@ -4,8 +4,7 @@ import { rebuild, topologicalOrder, transform } from '../graph.js';
 import { gather } from '../ops.js';
 import type { Tensor } from '../tensor.js';
 import { SMALLEST_TILED, accessesOf, isTiled } from './groups.js';
-import { readsOf } from './plan.js';
-import { type Pass, SMALLEST_UNCACHED, costOf, streamedArgs } from './schedule.js';
+import { type Pass, SMALLEST_UNCACHED, costOf, readsOf, streamedArgs } from './schedule.js';
 
 /** In additions: about what it costs to write an array to memory and read it back. */
 const CHEAP = 24;

@@ -66,6 +66,15 @@ export function streamedArgs(node: Tensor): Tensor[] {
   return node.args.filter((_, position) => !needsWhole(node, position));
 }
 
+export function readsOf(pass: Pass): Tensor[] {
+  const reads: Tensor[] = [];
+  for (const node of pass.computed) {
+    for (let i = 0; i < node.args.length; i++)
+      if (needsWhole(node, i) || !pass.computed.has(node.args[i])) reads.push(node.args[i]);
+  }
+  return reads;
+}
+
 /** Splits a graph into as few passes as its shifts, gathers and reductions allow. */
 export function schedule(outputs: readonly Tensor[]): Pass[] {
   const order = topologicalOrder(outputs).filter((node) => !isLeaf(node));

@@ -3,8 +3,7 @@
  * what is left of the loop, with a test of all that was assumed. So a wrong guess costs only time.
  */
 import { type ElementwiseOp, FORMULAS } from '../elementwise.js';
-import { operandsOf, withOperands } from './operands.js';
-import type { Instruction } from './plan.js';
+import { type Instruction, operandsOf, withOperands } from './kernel.js';
 import { costOf } from './schedule.js';
 
 /** The test fails unless this condition holds for every element. */

@@ -1,7 +1,7 @@
 import type { Precision, Tape } from '../linear/tape.js';
 import type { Tensor } from '../tensor.js';
+import type { LoopKernel, Place, Preset } from './kernel.js';
 import type { Layout } from './layout.js';
-import type { LoopKernel, Place, Preset } from './plan.js';
 
 /** Plays a tape on its work memory. */
 export interface TapeKernel {

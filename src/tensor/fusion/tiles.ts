@@ -3,17 +3,10 @@ import { IndexTable } from '../index-table.js';
 import type { Program } from '../step-function.js';
 import type { Tensor } from '../tensor.js';
 import { absorbScatters, groupPasses, isTiled, localArrays } from './groups.js';
+import type { Instruction, LoopKernel, Place, Preset, ScatterKernel } from './kernel.js';
 import { Layout, type Margins } from './layout.js';
-import {
-  type Instruction,
-  type LoopKernel,
-  type Place,
-  type Preset,
-  type ScatterKernel,
-  lower,
-  outline,
-  placeTemporaries,
-} from './plan.js';
+import { lower } from './lower.js';
+import { outline, placeTemporaries } from './outline.js';
 import { gatherFromInputs, recomputeCheapArrays } from './recompute.js';
 import type { Pass } from './schedule.js';
 import { type Shortcut, findShortcut } from './shortcut.js';
@@ -91,7 +84,7 @@ export function planTiles(
     const [first] = group[0].roots;
     if (first.op === 'solve') return lowerSolve(first).map(whole);
     if (!group.some(isTiled)) {
-      const kernel = lower(group[0], places);
+      const kernel = lower(group[0], places, margins);
       return (kernel.kind === 'loop' ? [kernel] : [zeroing(kernel), ...spreadsOf(kernel)]).map(
         whole,
       );
@@ -100,7 +93,7 @@ export function planTiles(
     for (const [node, offset] of arrangement.offsets) places.set(node, inWindow(offset));
     const totals: LoopKernel[] = [];
     const sweeps = group.map((pass, i): Sweep => {
-      const [kernel, pace] = [lower(pass, places), arrangement.paces[i]];
+      const [kernel, pace] = [lower(pass, places, margins), arrangement.paces[i]];
       if (kernel.kind === 'scatter')
         return { ...pace, kernels: spreadsOf(kernel).map(add), clears: kernel.to.offset };
       const allocate = (size: number): Place => ({
