@@ -16,6 +16,7 @@ if (existsSync(pathOf('gpu.js'))) sections.gpu = script('gpu.js');
 sections.sediment = script('sediment.js');
 sections.queue = script('queue.js');
 const usual = Object.keys(sections);
+sections.schemes = script('schemes.js');
 sections.report = script('report.js');
 sections.tables = script('tables.js');
 

@@ -1,8 +1,44 @@
-// The error in a recovered n and in a recovered bed, against the time that the fit takes.
-import { calibrate } from '../dist/index.js';
+// What each scheme costs, and the error in a recovered n and bed against the time that the fit takes.
+import { calibrate, run } from '../dist/index.js';
 import { table } from './tools.js';
 
-/** MacDonald's undulating channel (Delestre et al. 2013), whose steady flow is known exactly. */
+const ONE_THREAD = { backend: 'wasm', threads: 1 };
+
+/** A long wave in a closed basin. */
+const seiche = (scheme, mesh, end) => ({
+  scheme,
+  mesh,
+  bed: '0.2 * sin(x / 20)',
+  friction: { law: 'manning', n: 0.03 },
+  initial: { level: '2 + 0.05 * cos(pi * x / 200)' },
+  time: { end },
+});
+const BASINS = [
+  [{ x: [0, 200], cells: 2000 }, 40],
+  [{ x: [0, 200], y: [0, 200], cells: [64, 64] }, 200],
+];
+const ANY_GRID = [
+  ...['hllc', 'aroe', 'hlls', 'hllem', 'path-conservative', 'force', 'muscl', 'prebalanced'],
+  ...['slic', 'muscl-hancock', 'weno5', 'dg', 'all-froude'],
+];
+const LINES_ONLY = ['global-flux', 'global-flux-fv', 'weno-balanced', 'ader'];
+
+const costRow = table(
+  "Time of a run over that of hllc, at each scheme's own step",
+  'scheme',
+  '1D',
+  '2D',
+);
+let units;
+for (const scheme of [...ANY_GRID, ...LINES_ONLY]) {
+  const times = [];
+  for (const basin of BASINS.slice(0, LINES_ONLY.includes(scheme) ? 1 : 2))
+    times.push((await run(seiche(scheme, ...basin), ONE_THREAD)).summary.seconds.solve);
+  units ??= times;
+  costRow(scheme, ...units.map((unit, i) => times[i] / unit));
+}
+
+/** An undulating channel after MacDonald et al. (1997), whose steady flow is known exactly. */
 const [END, PERIOD, DISCHARGE, ROUGHNESS, GRAVITY] = [5000, 1000, 2, 0.03, 9.81];
 const depthAt = (x) => 9 / 8 + Math.sin((2 * Math.PI * x) / PERIOD) / 4;
 const kineticAt = (x) => (DISCHARGE / depthAt(x)) ** 2 / (2 * GRAVITY);
@@ -77,7 +113,7 @@ for (const { title, unit, meshes, caseOf, errorOf } of [roughness, bed]) {
   const row = table(title, 'scheme', 'cells', unit, 'seconds to solve', 'with compiling');
   for (const [scheme, counts] of Object.entries(meshes)) {
     for (const cells of counts) {
-      const result = await calibrate({ ...caseOf(cells), scheme }, { backend: 'wasm', threads: 1 });
+      const result = await calibrate({ ...caseOf(cells), scheme }, ONE_THREAD);
       const { solve, total } = result.summary.seconds;
       row(scheme, `${cells}`, errorOf(result), solve, total);
     }

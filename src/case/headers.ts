@@ -24,7 +24,7 @@ export interface Header {
 const BRACKETS = /\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]/g;
 const LONGEST_LABEL = 200;
 /** Units that are also common as words or letters in a name. */
-const ALSO_WORDS = /^(?:in|min|[nhdlgjk]|days?|years?|mi|ha|pa|kn|um|bar|atm|mole?)$/i;
+const ALSO_WORDS = /^(?:in|min|[nhdlgjkw]|days?|years?|mi|ha|pa|kn|um|bar|atm|mole?)$/i;
 /** What else a logger's row of units may hold. */
 const OTHER_UNITS =
   /^(?:[([°]|deg|(?:units?|ts|rn|m?v|volts|ph|ntu|fnu|psu|pp[mt]|m?bar|[uµm]s\/cm)$)/i;

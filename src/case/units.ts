@@ -49,8 +49,9 @@ const UNIT_GROUPS: [powers: number[], factors: Record<string, number>][] = [
   [[3, -1, 0], { 'cfs cusec cusecs': FOOT ** 3, kcfs: 1e3 * FOOT ** 3, 'cms cumec cumecs': 1 }],
   [[1, -1, 0], { 'kn knot knots': 1852 / 3600, fps: FOOT }],
   [[1, -2, 1], { n: 1 }],
-  [[-1, -2, 1], { pa: 1, hpa: 100, kpa: 1e3, bar: 1e5, atm: 101_325 }],
+  [[-1, -2, 1], { pa: 1, hpa: 100, kpa: 1e3, gpa: 1e9, bar: 1e5, atm: 101_325 }],
   [[2, -2, 1], { j: 1, kj: 1e3 }],
+  [[2, -3, 1], { w: 1, kw: 1e3 }],
   [[0, 0, 0, 1], { 'k kelvin': 1 }],
   [[0, 0, 0, 0, 1], { 'mol mole': 1 }],
 ];

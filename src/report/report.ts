@@ -53,7 +53,7 @@ export function formatReport(result: Result): string {
     correlationSection(summary),
     fieldSection(result, problem, drawer),
     sensitivitySection(result, problem, drawer),
-    flowSection('Flow', result, problem, drawer),
+    flowSection(result.final?.u ? 'Flow' : 'Final state', result, problem, drawer),
     ...experiments.map((run, i) =>
       flowSection(
         `Flow in ${run.name}`,

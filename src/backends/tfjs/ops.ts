@@ -18,7 +18,12 @@ function untracked(compute: (...args: tf.Tensor[]) => tf.Tensor, ...args: tf.Ten
 
 /** tfjs gives all of a tie's gradient to the first argument; both orders together share it. */
 function symmetric(op: (a: tf.Tensor, b: tf.Tensor) => tf.Tensor): Formula {
-  return (a, b) => tf.add(tf.mul(op(a, b), 0.5), tf.mul(op(b, a), 0.5));
+  return (first, second) => {
+    // Its gradient also fails to sum over a broadcast.
+    const size = Math.max(first.size, second.size);
+    const [a, b] = [first, second].map((x) => (x.size === size ? x : tf.add(x, tf.zeros([size]))));
+    return tf.add(tf.mul(op(a, b), 0.5), tf.mul(op(b, a), 0.5));
+  };
 }
 
 function select(condition: tf.Tensor, a: tf.Tensor, b: tf.Tensor): tf.Tensor {

@@ -2,12 +2,13 @@ import { z } from 'zod';
 import { boundariesSchema } from '../balance-law/boundaries.js';
 import { stepperSchema } from '../balance-law/schemes.js';
 import { type Bound, type Declaration, NON_NEGATIVE, constant, field } from '../declare.js';
+import { POSITIVE } from '../ranges.js';
 import { schemeChoice } from '../scheme-choice.js';
 import { section } from '../section.js';
 import { differenceSchemes, weightsShape } from './gas-schemes.js';
 
 export function positive(description: string, unit: string): Declaration {
-  return { description, unit, limits: NON_NEGATIVE, positive: true };
+  return { description, unit, ...POSITIVE };
 }
 
 export const PRESSURE = positive('Pressure', 'Pa');

@@ -9,7 +9,7 @@ import { POSITIVE_FACTOR } from '../ranges.js';
 
 const CONDUCTIVITY: Declaration = {
   description: 'Thermal conductivity',
-  unit: 'J/s/m/K',
+  unit: 'W/m/K',
   ...POSITIVE_FACTOR,
   mapped: true,
 };
@@ -22,13 +22,13 @@ const CAPACITY: Declaration = {
 
 const UNKNOWNS = {
   temperature: { description: 'Temperature, from any zero', unit: 'K' },
-  flux: { description: 'Flux of heat along x', unit: 'J/s/m2' },
+  flux: { description: 'Flux of heat along x', unit: 'W/m2' },
 };
 
 const shape = {
   conductivity: field(CONDUCTIVITY),
   capacity: field(CAPACITY),
-  heating: field({ description: 'Heat released in a unit volume', unit: 'J/s/m3' }).prefault(0),
+  heating: field({ description: 'Heat released in a unit volume', unit: 'W/m3' }).prefault(0),
   relaxationTime: constant({
     description:
       'Lag of the flux; by default about a quarter of the least time to diffuse across a cell',

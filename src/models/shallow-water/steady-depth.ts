@@ -16,7 +16,7 @@ export function specificEnergy(depth: Tensor, speed: Tensor, gravity: Tensor): T
   return depth.add(speed.square().div(gravity.mul(2)));
 }
 
-function criticalDepth(discharge: Tensor, gravity: Tensor): Tensor {
+export function criticalDepth(discharge: Tensor, gravity: Tensor): Tensor {
   const cube = discharge.square().div(gravity);
   const flows = cube.greater(NONE ** 3);
   return where(flows, where(flows, cube, 1).pow(1 / 3), 0);

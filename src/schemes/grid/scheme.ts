@@ -73,5 +73,5 @@ export function faceWeno(
   const { flux } = problem.typical;
   const { weighting, epsilon } = wenoOf(choice, flux);
   const ideal = problem.smoothEnds(cells, axis, (choice.order + 1) / 2);
-  return { weighting, epsilon: epsilon.add(ideal.mul(tensor((LARGE * flux) ** 2))) };
+  return { weighting, epsilon: ideal.mul(tensor((LARGE * flux) ** 2)).add(epsilon) };
 }

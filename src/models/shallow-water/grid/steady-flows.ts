@@ -6,8 +6,8 @@ import type { Equilibrium } from '../../../schemes/grid/equilibria.js';
 import type { Point } from '../../../schemes/grid/law.js';
 import { smoothStep } from '../../../schemes/smooth-step.js';
 import { addN, where } from '../../../tensor/ops.js';
-import { type Tensor, scalar } from '../../../tensor/tensor.js';
-import { alternateDepths, specificEnergy, steadyDepth } from '../steady-depth.js';
+import { type Tensor } from '../../../tensor/tensor.js';
+import { criticalDepth, specificEnergy, steadyDepth } from '../steady-depth.js';
 
 /** As a share of the depth: a margin from critical flow that counts as none. */
 const NO_MARGIN = 1e-4;
@@ -34,8 +34,7 @@ export function steadyFlows(
   around?: readonly Point[],
 ): Equilibrium[] {
   const { depth, qx: discharge } = at;
-  // Without any energy, the flow is choked at the critical depth.
-  const critical = alternateDepths(discharge, scalar(0), gravity).subcritical;
+  const critical = criticalDepth(discharge, gravity);
   const energy = specificEnergy(depth, discharge.div(depth), gravity);
   const leastEnergy = critical.mul(1.5);
   const isFast = depth.less(critical);
