@@ -22,6 +22,8 @@ describe('a table gives the clean result', () => {
     ['in UTF-16', iconv.encode(TEXT, 'utf-16le', { addBOM: true })],
     ['in UTF-16 without a mark', iconv.encode(TEXT, 'utf-16be')],
     ['in a code page', iconv.encode('Zeit;Höhe (µm)\n0;350000\n60;1500000\n', 'cp1252')],
+    ['with a unit on a line of its own', 't (s),h (m)\ntime,depth\n0,0.35\n60,1.5\n'],
+    ['with a name that is a unit of pressure', 'time,depth sand bar\n0,0.35\n60,1.5\n'],
     ['with old line ends', TEXT.replaceAll('\n', '\r')],
     ['with decimal commas', 'TIME;Depth\n0;0,35\n60;1,5'],
     ['with decimal commas among blanks', 'time depth\n0 0,35\n60 1,5\n'],

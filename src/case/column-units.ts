@@ -3,10 +3,10 @@ import type { InputError } from '../errors.js';
 import { quoted } from '../io/cells.js';
 import type { Case, Path } from './case.js';
 import type { Role } from './column-roles.js';
-import { type HeaderUnit, unitFor, unitInRemarks } from './headers.js';
+import { type HeaderUnit, isSurelyUnit, unitFor, unitInRemarks } from './headers.js';
 import type { Reading } from './schema.js';
 import type { Selection } from './table-times.js';
-import { isUnit, isUnitOf, unitFactor } from './units.js';
+import { isUnitOf, unitFactor } from './units.js';
 
 /** For each role: the keys of its unit and its offset, and its SI unit if that is fixed. */
 export const ROLES = {
@@ -66,7 +66,8 @@ export function columnFactor(
       stated ?? (inherited && isUnitOf(inherited, expected) ? unitFactor(inherited, expected) : 1)
     );
   }
-  if (!isUnit(own.text) || (own.isDoubtful && own.text !== expected)) {
+  const isKnown = isSurelyUnit(own.text) || isUnitOf(own.text, expected);
+  if (!isKnown || (own.isDoubtful && own.text !== expected)) {
     if (stated !== undefined) return stated;
     throw refusal(`cannot tell whether ${quoted(own.text)} is the unit of ${where}; give the unit`);
   }

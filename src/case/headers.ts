@@ -24,7 +24,9 @@ export interface Header {
 const BRACKETS = /\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]/g;
 const LONGEST_LABEL = 200;
 /** Units that are also common as words or letters in a name. */
-const ALSO_WORDS = /^(?:in|min|[nhdlgjkw]|days?|years?|mi|ha|pa|kn|um|bar|atm|mole?)$/i;
+const ALSO_WORDS = /^(?:in|min|[nhdlg]|days?|years?|mi|ha|pa|kn|um)$/i;
+/** Units of gases and heat. In a header they are likelier a name, as in "level W" or "sand bar". */
+const LIKELIER_NAMES = /(?<![a-z])(?:k?[jw]|k|kelvin|mole?|bar|atm|gpa)(?![a-z])/i;
 /** What else a logger's row of units may hold. */
 const OTHER_UNITS =
   /^(?:[([°]|deg|(?:units?|ts|rn|m?v|volts|ph|ntu|fnu|psu|pp[mt]|m?bar|[uµm]s\/cm)$)/i;
@@ -41,17 +43,22 @@ export function comparable(text: string): string {
     .trim();
 }
 
+/** Whether text in a header is a unit, whatever the column holds. */
+export function isSurelyUnit(text: string): boolean {
+  return isUnit(text) && !LIKELIER_NAMES.test(text);
+}
+
 /** The unit in text such as "m3_s", "m3s", "m a.s.l." or "in cm". */
 function unitIn(written: string): string | undefined {
   const text = written.trim().replace(/^in\s+(?=\S)/i, '');
-  const divided = text.replace(/[_ ](?:per[_ ])?/gi, '/');
+  const divided = text.replace(/[_ ](?:per[_ ])?(?!\()/gi, '/');
   const ways = [
     text.replace(/(?<=^(?:m[23]|ft3|l))p?s$|(?<=^c?m)ps$/i, '/s').replace(/^mgl$/i, 'mg/l'),
     divided,
     DATUM.exec(text)?.[1] ?? '',
   ];
   if (/^\w+ s$/i.test(text)) ways.unshift(divided);
-  return ways.find((way) => /[\p{L}%]/u.test(way) && isUnit(way));
+  return ways.find((way) => /[\p{L}%]/u.test(way) && isSurelyUnit(way));
 }
 
 function splitLabel(written: string): { name: string; fullName: string; unit?: HeaderUnit } {
@@ -139,7 +146,7 @@ export function readHeaders(labels: readonly string[][]): Header[] {
       unit:
         stated ??
         main?.unit ??
-        parts.findLast(({ unit }) => unit && !unit.isLoose && isUnit(unit.text))?.unit,
+        parts.findLast(({ unit }) => unit && !unit.isLoose && isSurelyUnit(unit.text))?.unit,
     };
   });
 }
