@@ -3,12 +3,12 @@ import { Expansion } from '../../src/schemes/grid/ader/taylor.js';
 import { scalar } from '../../src/tensor/tensor.js';
 import { island, line, plane, shoal } from '../backends-cases.js';
 import { compareBackends } from '../backends-suite.js';
-import { G, bisect, macDonaldBed, macDonaldDepth, orderOf } from '../exact.js';
+import { G, bisect, orderOf } from '../exact.js';
 import { expectExactGradient } from '../gradient-helpers.js';
 import { caseFile, largest, mean, relativeError } from '../helpers.js';
 import { evenly } from '../twin.js';
 import { CASES } from './ader.cases.js';
-import { dischargeOf, fit, meanError, open, simulate } from './helpers.js';
+import { dischargeOf, fit, macDonaldError, meanError, open, simulate } from './helpers.js';
 import {
   OUTLETS,
   energyOf,
@@ -271,25 +271,7 @@ test('a speed and a rate of growth are recovered from the exact solution', async
 });
 
 test("n is recovered from MacDonald's exact profile", async () => {
-  const places = evenly(105, 895, 9);
-  const { summary } = await fit({
-    scheme: name,
-    mesh: { x: [0, 1000], cells: 100 },
-    bed: evenly(5, 995, 100).map(macDonaldBed),
-    friction: { law: 'manning', n: 0.04 },
-    initial: { depth: 1, discharge: 2 },
-    boundaries: { left: { discharge: 2 }, right: { depth: macDonaldDepth(1000) } },
-    time: 'steady',
-    observations: {
-      depth: {
-        quantity: 'depth',
-        data: { x: places, value: places.map(macDonaldDepth) },
-        sigma: 0.001,
-      },
-    },
-    controls: { 'friction.n': {} },
-  });
-  expect(relativeError(summary.controls['friction.n'].value, 0.033)).toBeLessThan(1e-4);
+  expect(await macDonaldError(name, 100)).toBeLessThan(1e-4);
 });
 
 test.each([

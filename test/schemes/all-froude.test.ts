@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { island, line, patchwork, plane, shoal } from '../backends-cases.js';
 import { compareBackends } from '../backends-suite.js';
-import { G, macDonaldBed, macDonaldDepth, orderOf } from '../exact.js';
+import { G, orderOf } from '../exact.js';
 import { expectExactGradient } from '../gradient-helpers.js';
 import { caseFile, largest, relativeError } from '../helpers.js';
 import { evenly } from '../twin.js';
 import { atFroude, eddyErrors } from './all-froude-helpers.js';
 import { CASES } from './all-froude.cases.js';
-import { dischargeOf, fit, meanError, periodicAt, simulate } from './helpers.js';
+import { dischargeOf, fit, macDonaldError, meanError, periodicAt, simulate } from './helpers.js';
 
 const scheme = 'all-froude';
 
@@ -115,20 +115,7 @@ test('the rate of friction is recovered from that theory', async () => {
 });
 
 test("n is recovered from MacDonald's exact profile", async () => {
-  const places = evenly(105, 895, 9);
-  const data = { x: places, value: places.map(macDonaldDepth) };
-  const { summary } = await fit({
-    scheme,
-    mesh: { x: [0, 1000], cells: 100 },
-    bed: evenly(5, 995, 100).map(macDonaldBed),
-    friction: { law: 'manning', n: 0.04 },
-    initial: { depth: 1, discharge: 2 },
-    boundaries: { left: { discharge: 2 }, right: { depth: macDonaldDepth(1000) } },
-    time: 'steady',
-    observations: { depth: { quantity: 'depth', data, sigma: 0.001 } },
-    controls: { 'friction.n': {} },
-  });
-  expect(relativeError(summary.controls['friction.n'].value, 0.033)).toBeLessThan(1e-3);
+  expect(await macDonaldError(scheme, 100)).toBeLessThan(1e-3);
 });
 
 test.each([

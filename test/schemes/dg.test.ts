@@ -10,12 +10,12 @@ import {
 import { scalar, tensor } from '../../src/tensor/tensor.js';
 import { island, line, patchwork } from '../backends-cases.js';
 import { compareBackends } from '../backends-suite.js';
-import { macDonaldBed, macDonaldDepth, orderOf } from '../exact.js';
+import { macDonaldBed, orderOf } from '../exact.js';
 import { expectExactGradient } from '../gradient-helpers.js';
 import { caseFile, largest, mean, relativeError } from '../helpers.js';
 import { evenly } from '../twin.js';
 import { CASES } from './dg.cases.js';
-import { QUICK, dischargeOf, fit, meanError, open, simulate } from './helpers.js';
+import { QUICK, dischargeOf, macDonaldError, meanError, open, simulate } from './helpers.js';
 
 const scheme = 'dg';
 const G = 9.80665;
@@ -307,26 +307,8 @@ test('the gradient is exact past an island', async () => {
 });
 
 test("n is recovered from MacDonald's exact profile", async () => {
-  const places = evenly(105, 895, 9);
   const meanBed = (x) => (macDonaldBed(x - 20 / 12 ** 0.5) + macDonaldBed(x + 20 / 12 ** 0.5)) / 2;
-  const { summary } = await fit({
-    scheme,
-    mesh: { x: [0, 1000], cells: 50 },
-    bed: evenly(10, 990, 50).map(meanBed),
-    friction: { law: 'manning', n: 0.04 },
-    initial: { depth: 1, discharge: 2 },
-    boundaries: { left: { discharge: 2 }, right: { depth: macDonaldDepth(1000) } },
-    time: 'steady',
-    observations: {
-      depth: {
-        quantity: 'depth',
-        data: { x: places, value: places.map(macDonaldDepth) },
-        sigma: 0.001,
-      },
-    },
-    controls: { 'friction.n': {} },
-  });
-  expect(relativeError(summary.controls['friction.n'].value, 0.033)).toBeLessThan(1e-3);
+  expect(await macDonaldError(scheme, 50, meanBed)).toBeLessThan(1e-3);
 });
 
 test.each([

@@ -1,11 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { island, line, patchwork, plane, shoal } from '../backends-cases.js';
 import { compareBackends } from '../backends-suite.js';
-import { G, macDonaldBed, macDonaldDepth, orderOf } from '../exact.js';
+import { G, orderOf } from '../exact.js';
 import { expectExactGradient } from '../gradient-helpers.js';
 import { caseFile, largest, relativeError } from '../helpers.js';
-import { evenly } from '../twin.js';
-import { dischargeOf, fit, meanError, open, periodicAt, simulate } from './helpers.js';
+import { dischargeOf, macDonaldError, meanError, open, periodicAt, simulate } from './helpers.js';
 import { CASES } from './weno5.cases.js';
 
 const scheme = 'weno5';
@@ -149,26 +148,7 @@ test.each([
 });
 
 test("n is recovered from MacDonald's exact profile", async () => {
-  const cells = 100;
-  const places = evenly(105, 895, 9);
-  const { summary } = await fit({
-    scheme,
-    mesh: { x: [0, 1000], cells },
-    bed: evenly(5, 995, cells).map(macDonaldBed),
-    friction: { law: 'manning', n: 0.04 },
-    initial: { depth: 1, discharge: 2 },
-    boundaries: { left: { discharge: 2 }, right: { depth: macDonaldDepth(1000) } },
-    time: 'steady',
-    observations: {
-      depth: {
-        quantity: 'depth',
-        data: { x: places, value: places.map(macDonaldDepth) },
-        sigma: 0.001,
-      },
-    },
-    controls: { 'friction.n': {} },
-  });
-  expect(relativeError(summary.controls['friction.n'].value, 0.033)).toBeLessThan(1e-3);
+  expect(await macDonaldError(scheme, 100)).toBeLessThan(1e-3);
 });
 
 test.each([

@@ -30,7 +30,7 @@ function softSize(speed: Tensor, band: Tensor): Tensor {
   return where(speed.abs().less(band), rounded, speed.abs());
 }
 
-export function momentumOf(at: Point): Vector {
+function momentumOf(at: Point): Vector {
   return new Vector(at.mx, at.my ?? 0);
 }
 

@@ -4,10 +4,7 @@ import { addN } from '../../tensor/ops.js';
 import { linePattern, solve } from '../../tensor/solve.js';
 import { type Tensor, tensor } from '../../tensor/tensor.js';
 import { range } from './polynomials.js';
-import { type Weno, roughnessOf, upwindOf, wenoFor } from './weno.js';
-
-export const SIDES = ['left', 'right'] as const;
-export type Side = (typeof SIDES)[number];
+import { SIDES, type Side, type Weno, roughnessOf, upwindOf, wenoFor } from './weno.js';
 
 export interface FaceRule {
   /** The ghosts that it needs at each end. */

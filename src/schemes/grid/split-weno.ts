@@ -25,14 +25,12 @@ import {
   methodOfLines,
   pointWindows,
 } from './scheme.js';
-import { WEIGHTINGS, type Weno, upwindOf, weno } from './weno.js';
+import { SIDES, WEIGHTINGS, type Weno, upwindOf, weno } from './weno.js';
 
 export interface SplitWenoOptions extends WenoChoice {
   order: number;
   stepper: keyof typeof TABLEAUX;
 }
-
-const SIDES = ['left', 'right'] as const;
 
 /** `line` has as many ghosts at each end as `halo` says. */
 function splitBalance(law: Law, axis: Axis, line: Point, halo: number, options: Weno): Balance {

@@ -162,7 +162,10 @@ export function weno(stencil: readonly Tensor[], options: Weno, position = 0.5):
   return wenoFor(stencil, options, position)(stencil);
 }
 
+export const SIDES = ['left', 'right'] as const;
+export type Side = (typeof SIDES)[number];
+
 /** Of the even number of cells around a face: those that reconstruct it from its left or right. */
-export function upwindOf<Value>(around: readonly Value[], side: 'left' | 'right'): Value[] {
+export function upwindOf<Value>(around: readonly Value[], side: Side): Value[] {
   return side === 'left' ? around.slice(0, -1) : around.slice(1).toReversed();
 }

@@ -22,7 +22,7 @@ import {
 import { range, weighted } from '../polynomials.js';
 import type { Balance, GridProblem } from '../problem.js';
 import { type WenoChoice, faceWeno, pointWindows } from '../scheme.js';
-import { upwindOf, weno } from '../weno.js';
+import { SIDES, upwindOf, weno } from '../weno.js';
 
 export interface GlobalFlux {
   /** In each cell: G, but for the integral of the source up to some point of that cell. */
@@ -171,9 +171,7 @@ export function globalBalance(
       .slice(1)
       .map((sum) => sum.neg());
     const values = [...behind.toReversed(), ...runningSums(parts.slice(halo - 1))];
-    const [forward, backward] = (['left', 'right'] as const).map((side) =>
-      weno(upwindOf(values, side), options),
-    );
+    const [forward, backward] = SIDES.map((side) => weno(upwindOf(values, side), options));
     const sign = wave.speed.div(wave.speed.pow(4).add(slow.square()).sqrt().sqrt());
     const viscosity = fanViscosity(ofLeft[k], ofRight[k], scales.speed);
     return forward

@@ -1,6 +1,6 @@
 /* The first derivatives of Huang, Xing and Xiong (2022), along one axis. */
 import type { Point } from '../../../../schemes/grid/law.js';
-import { type Weno, upwindOf, weno, wenoFor } from '../../../../schemes/grid/weno.js';
+import { SIDES, type Weno, upwindOf, weno, wenoFor } from '../../../../schemes/grid/weno.js';
 import { type Tensor, tensor } from '../../../../tensor/tensor.js';
 import type { OnSides, Sides } from './sides.js';
 
@@ -62,7 +62,7 @@ export class Terms {
   pressure(level: Tensor, datum: Tensor, imposed: OnSides, gravity: Tensor): Tensor {
     const line = this.sides.extended(level, HALO, 'even', imposed);
     const [levels, squares] = [line, line.square().mul(0.5)].map((values) => this.around(values));
-    const [left, right] = (['left', 'right'] as const).map((side) => {
+    const [left, right] = SIDES.map((side) => {
       const reconstruct = wenoFor(upwindOf(levels, side), this.wenos.level);
       return [levels, squares].map((values) => reconstruct(upwindOf(values, side)));
     });
@@ -73,7 +73,7 @@ export class Terms {
   /** Lax-Friedrichs splitting. */
   private split(flux: Tensor, spread: Tensor, options: Weno): Tensor {
     const damping = this.around(spread).map((value) => value.mul(this.viscosity));
-    const [forward, backward] = (['left', 'right'] as const).map((side) => {
+    const [forward, backward] = SIDES.map((side) => {
       const parts = this.around(flux).map((value, k) =>
         (side === 'left' ? value.add(damping[k]) : value.sub(damping[k])).mul(0.5),
       );
