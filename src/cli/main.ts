@@ -117,9 +117,8 @@ program
 // A reader such as `head` may leave before the output ends.
 process.stdout.on('error', () => undefined);
 
-try {
-  await program.parseAsync();
-} catch (error) {
+// Not awaited, since the command is bundled as a script.
+program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError)
     process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badInput;
   else {
@@ -133,4 +132,4 @@ try {
     console.error(withoutPasswords(text));
     process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.failed;
   }
-}
+});
