@@ -4,6 +4,7 @@ import type { CaseData } from '../case/schema.js';
 import { readSnapshotTimes } from '../case/snapshots.js';
 import { recordReads } from '../io/carried-files.js';
 import type { Engine } from '../solver/stepper.js';
+import { areBrief } from './brevity.js';
 import { isFitted } from './comparison.js';
 import { type Experiment, readExperiments } from './experiments.js';
 import { Jobs } from './jobs/jobs.js';
@@ -72,8 +73,9 @@ async function readProblem(
     hasQueue: options.queue !== undefined,
   });
 
+  const { backend = 'auto', once } = options;
   const engine: Engine = {
-    backend: await loadBackend(options.backend ?? 'auto', {
+    backend: await loadBackend(backend === 'auto' && once && areBrief(runs) ? 'wasm' : backend, {
       threads: options.threads,
       cells: run.mesh.cellCount,
     }),
