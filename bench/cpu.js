@@ -30,6 +30,10 @@ export function speed() {
     ['native', 'grid, adaptive steps', { adaptive: true }],
     ['native', 'grid, uneven bed', { uneven: true }],
     ['wasm', 'grid, uneven bed', { uneven: true }],
+    ['native', 'grid, uneven bed, mostly dry', { uneven: true, dry: true }],
+    ['wasm', 'grid, uneven bed, mostly dry', { uneven: true, dry: true }],
+    ['native', 'triangles, uneven bed', { onTriangles: true, uneven: true }],
+    ['native', 'grid, a fifth of the steps', { share: 0.2 }],
   ].filter(([backend]) => BACKENDS.includes(backend));
   const row = table(
     `One thread, ${hasCompiler ? 'as multiples of baseline.c' : 'in million cell-steps a second (baseline.c needs a compiler)'}`,
@@ -47,8 +51,9 @@ export function speed() {
   for (const size of [SMALL, LARGE]) {
     const reference = baseline(size);
     for (const [backend, name, variant, targets = ''] of rows) {
+      const problem = { ...size, ...variant, steps: size.steps * (variant.share ?? 1) };
       const [forward, gradient] = COMMANDS.map((command) =>
-        measure(on(backend, command, { ...size, ...variant }), { repeats: targets ? 2 : 1 }),
+        measure(on(backend, command, problem), { repeats: targets ? 2 : 1 }),
       );
       const ratios = [forward, gradient].map(({ rate }) => rate / (reference?.rate ?? 1));
       row(
@@ -59,6 +64,10 @@ export function speed() {
         forward.rate / gradient.rate,
         targets,
       );
+      if (variant.dry && backend === 'wasm')
+        notes.push(
+          `At ${size.side}² the mostly dry run ends with ${Math.round(100 * forward.dryShare)} % of its cells dry.`,
+        );
       if (!reference || name !== 'grid' || backend !== 'native') continue;
       notes.push(
         `At ${size.side}² the baseline does ${figure(reference.rate)} million cell-steps a second. ` +
@@ -159,5 +168,20 @@ export function start() {
       { env },
     );
     row(`calibrating the trench, \`${backend}\`, with compiling`, seconds.total, 30);
+  }
+  const large = [
+    main,
+    'run',
+    pathOf('../cases/weno5-smooth-2d/case.yaml'),
+    '--out',
+    join(FOLDER, 'out'),
+  ];
+  for (const backend of ['auto', ...BACKENDS]) {
+    const seconds = wallSeconds(
+      [...large, '--backend', backend],
+      { THALWEG_CACHE: join(FOLDER, backend) },
+      1,
+    );
+    row(`\`cases/weno5-smooth-2d\`, \`${backend}\`, first time`, seconds, '');
   }
 }

@@ -7,5 +7,6 @@ const study = await Study.open(file ?? damBreak(problem), options);
 const { summary, final } = await study[command]();
 const { backend, cells, steps, seconds } = summary;
 const centre = problem && final.depth[cells / 2 + problem.side / 2];
+const dryShare = problem && final.depth.filter((depth) => depth === 0).length / cells;
 const megabytes = (process.resourceUsage().maxRSS * 1024) / 1e6;
-console.log(JSON.stringify({ backend, cells, steps, seconds, centre, megabytes }));
+console.log(JSON.stringify({ backend, cells, steps, seconds, centre, dryShare, megabytes }));

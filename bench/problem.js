@@ -13,17 +13,21 @@ function triangles(side) {
   return { nodes, elements };
 }
 
-/** The problem of baseline.c as a case, with n unknown in every cell. */
-export function damBreak({ side, steps, onTriangles = false, uneven = false, adaptive = false }) {
+const UNEVEN = '0.2 * sin(x / 7) * cos(y / 9)';
+
+/** The problem of baseline.c as a case, with n unknown in every cell. `dry` tilts it into a corner. */
+export function damBreak({ side, steps, onTriangles, uneven, dry, adaptive }) {
   const step = 6.4 / side;
   const end = steps * step;
   return {
     mesh: onTriangles ? triangles(side) : { x: [0, 100], y: [0, 100], cells: [side, side] },
-    ...(uneven && { bed: '0.2 * sin(x / 7) * cos(y / 9)' }),
+    ...(uneven && { bed: dry ? `${UNEVEN} + (x + y) / 25` : UNEVEN }),
     friction: { law: 'manning', n: 0.05 },
-    initial: { level: 'x < 50 ? 2 : 1' },
+    initial: { level: dry ? 'x + y < 25 ? 2.5 : 1.5' : 'x < 50 ? 2 : 1' },
     time: adaptive ? { end } : { end, step },
-    observations: { centre: { quantity: 'depth', at: [50, 50], time: end, value: 1 } },
+    observations: {
+      centre: { quantity: 'depth', at: dry ? [12, 12] : [50, 50], time: end, value: 1 },
+    },
     controls: { 'friction.n': { as: 'field' } },
   };
 }
