@@ -1,3 +1,4 @@
+import { adviseHugePages } from '../backends/cpu/host.js';
 import { customOp, split } from '../tensor/ops.js';
 import { type CustomOp, type Tensor, broadcast, uniform } from '../tensor/tensor.js';
 import type { LoopStatistics } from './time-loop.js';
@@ -47,6 +48,7 @@ export function sameArrays(a: readonly Float64Array[], b: readonly Float64Array[
 
 export function joinArrays(arrays: readonly Float64Array[]): Float64Array {
   const joined = new Float64Array(arrays.reduce((total, { length }) => total + length, 0));
+  adviseHugePages(joined);
   arrays.reduce((start, array) => (joined.set(array, start), start + array.length), 0);
   return joined;
 }

@@ -17,7 +17,11 @@ export const [UNCLAIMED, UNFINISHED, JOB, ROUND, JOBS_POSTED, SIGNAL, DISMISSED,
 export const BOARD_BYTES = 32;
 
 /** Waking a thread takes about this long, so a shorter wait is better spent watching. */
-const LONGEST_SPIN_MS = 0.15;
+const SHORTEST_SPIN_MS = 0.15;
+const LONGEST_SPIN_MS = 5;
+
+/** How long this thread's latest part took. The others end within a share of that. */
+let latestPartMs = 0;
 
 /** Waits until the board no longer holds `value` at `position`. False if the time ran out. */
 export function awaitChange(
@@ -26,7 +30,7 @@ export function awaitChange(
   value: number,
   milliseconds: number,
 ): boolean {
-  const until = performance.now() + LONGEST_SPIN_MS;
+  const until = performance.now() + Math.min(SHORTEST_SPIN_MS + latestPartMs / 2, LONGEST_SPIN_MS);
   do {
     for (let i = 0; i < 200; i++) if (Atomics.load(board, position) !== value) return true;
   } while (performance.now() < until);
@@ -44,7 +48,9 @@ export function takePart(board: Int32Array, own: number, jobOf: (job: number) =>
     try {
       // The round cannot change while one of its parts is unfinished.
       const { run, lists, frames } = jobOf(Atomics.load(board, JOB));
+      const start = performance.now();
       run(lists[Atomics.load(board, ROUND)][part], frames);
+      latestPartMs = performance.now() - start;
     } catch (error) {
       Atomics.store(board, FAILED, 1);
       throw error;

@@ -20,14 +20,17 @@ export function koffi(): Koffi {
 }
 
 const MADV_HUGEPAGE = 14;
+const HUGE_PAGE_BYTES = 2 ** 21;
 let madvise: ((address: bigint, bytes: number, advice: number) => number) | undefined;
 
 /** Asks Linux for huge pages, whose first touch can cost a fiftieth of that of small ones. */
 export function adviseHugePages(memory: Float64Array): void {
-  if (node?.platform !== 'linux') return;
+  if (node?.platform !== 'linux' || memory.byteLength < HUGE_PAGE_BYTES) return;
   try {
     madvise ??= koffi().load(null).func('int madvise(void *, size_t, int)');
-    madvise!(koffi().address(memory), memory.byteLength, MADV_HUGEPAGE);
+    const address = koffi().address(memory);
+    const skipped = BigInt.asUintN(Math.log2(HUGE_PAGE_BYTES), -address);
+    madvise!(address + skipped, memory.byteLength - Number(skipped), MADV_HUGEPAGE);
   } catch {
     // Small pages give the same results.
   }

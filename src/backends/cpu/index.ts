@@ -9,14 +9,13 @@ import { MOST_THREADS } from './team.js';
 /** Beyond this, memory and not the number of cores sets the pace. */
 const MOST_THREADS_UNASKED = 16;
 /** A smaller share of a loop takes less time than threads need to meet. */
-const SMALLEST_SHARE = { asked: 2048, unasked: 8192 };
+const SMALLEST_SHARE = { asked: 3072, unasked: 8192 };
 
 async function loadNative(): Promise<Builder> {
   if (!node) throw new InputError('the native back end needs Node.js; use wasm');
   return (await import('../native/index.js')).nativeBuilder();
 }
 
-/** The assembler is large, and is loaded only if it is needed. */
 const buildWasm: Builder = async (...args) => (await import('../wasm/index.js')).buildWasm(...args);
 
 /** Fused f64 kernels. `either` is `native` until that fails, and `wasm` from then on. */

@@ -8,7 +8,7 @@ import { ALIGNMENT } from './layout.js';
 import type { Pass } from './schedule.js';
 
 /** Elements in a tile. Sums are added up tile by tile, so their round-off depends on it. */
-export const TILE = 512;
+export const TILE = 1024;
 /** A loop takes a tile in strips of this many elements, which are the same for any threads. */
 export const STRIP = 64;
 
