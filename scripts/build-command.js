@@ -57,7 +57,7 @@ function recordBytecode() {
   try {
     execFileSync(process.execPath, ['--input-type=module', '-e', recorder, ...run, ...brief], {
       cwd: root,
-      env: { ...process.env, THALWEG_QUEUE: '' },
+      env: { ...process.env, THALWEG_QUEUE: '', THALWEG_CACHE: join(out, 'cache') },
       stdio: 'pipe',
     });
   } finally {

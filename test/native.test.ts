@@ -49,6 +49,20 @@ describe.skipIf(process.platform === 'win32')('without a working compiler', () =
   });
 });
 
+test('wasm keeps its binary for the next run, and replaces a damaged one', async () => {
+  const cache = join(folderWith(), 'cache');
+  const again = () => runWith({ THALWEG_CACHE: cache }, '--backend', 'wasm');
+  const { cost } = await again();
+  const [entry, ...others] = fs.readdirSync(cache).map((name) => join(cache, name));
+  const [{ ino }, content] = [fs.statSync(entry), fs.readFileSync(entry)];
+  expect(others).toEqual([]);
+  expect(await again()).toMatchObject({ exit: 0, cost });
+  expect(fs.statSync(entry).ino).toBe(ino);
+  fs.truncateSync(entry, 500);
+  expect(await again()).toMatchObject({ exit: 0, cost });
+  expect(fs.readFileSync(entry)).toEqual(content);
+});
+
 describe.runIf(hasNative && process.platform !== 'win32')('native', () => {
   test('auto leaves a single brief run to wasm, and no other', async () => {
     const chosen = async (data, options) =>

@@ -1,15 +1,10 @@
-import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { cacheFolder, hash, isPrivate, prune, remove } from '../cpu/cache-folder.js';
 import { type Compiler, Unavailable } from './compiler.js';
 
 const EXTENSION = process.platform === 'win32' ? '.dll' : '.so';
-/** Beyond this many files, the oldest go. */
-const MOST_FILES = 2000;
-
-const hash = (content: string | Buffer): string =>
-  createHash('sha256').update(content).digest('hex');
 
 /**
  * Builds a library, or finds it built, and returns its path once `open` has accepted it. If the cache
@@ -35,21 +30,6 @@ export async function findLibrary(
   throw new Unavailable(`its kernels could not be built and loaded: ${(failure as Error).message}`);
 }
 
-function cacheFolder(): string {
-  const { THALWEG_CACHE, XDG_CACHE_HOME = '' } = process.env;
-  const caches = isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : join(homedir(), '.cache');
-  const folder = resolve(THALWEG_CACHE || join(caches, 'thalweg'));
-  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-  if (!isPrivate(folder)) throw new Error(`others can write to ${folder}`);
-  return folder;
-}
-
-/** Whoever can write a library can run code in this process. */
-function isPrivate(path: string): boolean {
-  const { uid, mode } = fs.statSync(path);
-  return !process.getuid || (uid === process.getuid() && (mode & 0o022) === 0);
-}
-
 let temporary: string | undefined;
 
 function temporaryFolder(): string {
@@ -57,14 +37,6 @@ function temporaryFolder(): string {
   const folder = fs.mkdtempSync(join(resolve(tmpdir()), 'thalweg-'));
   process.once('exit', () => remove(folder));
   return (temporary = folder);
-}
-
-function remove(path: string): void {
-  try {
-    fs.rmSync(path, { recursive: true, force: true });
-  } catch {
-    // Windows keeps a library that is in use.
-  }
 }
 
 async function buildIn(
@@ -90,7 +62,7 @@ async function buildIn(
   } finally {
     remove(workshop);
   }
-  prune(folder);
+  prune(folder, [EXTENSION, '.sha256']);
   return library;
 }
 
@@ -103,16 +75,4 @@ function isIntact(library: string, checksum: string): boolean {
   } catch {
     return false;
   }
-}
-
-function prune(folder: string): void {
-  const names = fs
-    .readdirSync(folder)
-    .filter((name) => /^[0-9a-f]{64}\.(so|dll|sha256)$/.test(name));
-  if (names.length <= MOST_FILES) return;
-  const files = names.map((name) => {
-    const path = join(folder, name);
-    return { path, time: fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0 };
-  });
-  for (const { path } of files.sort((a, b) => b.time - a.time).slice(MOST_FILES / 2)) remove(path);
 }

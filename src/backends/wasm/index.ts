@@ -1,21 +1,12 @@
-import loadWabt from 'wabt';
 import type { IndexTable } from '../../tensor/index-table.js';
 import { node } from '../cpu/host.js';
 import type { Builder, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
 import { type Addresses, emitModule } from './emit.js';
 
-let assembler: ReturnType<typeof loadWabt> | undefined;
-
-async function assemble(text: string): Promise<BufferSource> {
-  const parsed = (await (assembler ??= loadWabt())).parseWat('kernels.wat', text, {
-    threads: true,
-  });
-  try {
-    return new Uint8Array(parsed.toBinary({ write_debug_names: true }).buffer);
-  } finally {
-    parsed.destroy();
-  }
+/** The assembler is large, and is loaded only if it is needed. */
+async function assemble(text: string): Promise<Uint8Array<ArrayBuffer>> {
+  return (await import('./assemble.js')).assemble(text);
 }
 
 function addressesIn(store: Store): Addresses {
@@ -40,12 +31,19 @@ function compileOptimised(binary: BufferSource): WebAssembly.Module {
   }
 }
 
+async function compile(text: string, isLarge: boolean): Promise<WebAssembly.Module> {
+  if (!node) return WebAssembly.compile(await assemble(text));
+  const binary = await (await import('./cache.js')).findBinary(text, assemble);
+  return isLarge ? compileOptimised(binary) : new WebAssembly.Module(binary);
+}
+
 /** Kernels that run wherever WebAssembly does. */
 export const buildWasm: Builder = async (plan, store, isShared) => {
   const { text, deskLength } = emitModule(plan, addressesIn(store), isShared);
-  const binary = await assemble(text);
-  const isLarge = plan.stages.some(({ kind }) => kind === 'tiled');
-  const module = node && isLarge ? compileOptimised(binary) : await WebAssembly.compile(binary);
+  const module = await compile(
+    text,
+    plan.stages.some(({ kind }) => kind === 'tiled'),
+  );
   return {
     code: { kind: 'wasm', module },
     entries: plan.kernels.map((_, entry) => ({ entry, operands: 0 })),
