@@ -5,6 +5,7 @@ import {
   BACKENDS,
   FOLDER,
   baseline,
+  fastest,
   figure,
   hasCompiler,
   measure,
@@ -32,7 +33,6 @@ export function speed() {
     ['wasm', 'grid, uneven bed', { uneven: true }],
     ['native', 'grid, uneven bed, mostly dry', { uneven: true, dry: true }],
     ['wasm', 'grid, uneven bed, mostly dry', { uneven: true, dry: true }],
-    ['native', 'triangles, uneven bed', { onTriangles: true, uneven: true }],
     ['native', 'grid, a fifth of the steps', { share: 0.2 }],
   ].filter(([backend]) => BACKENDS.includes(backend));
   const row = table(
@@ -49,13 +49,18 @@ export function speed() {
   );
   const notes = [];
   for (const size of [SMALL, LARGE]) {
-    const reference = baseline(size);
-    for (const [backend, name, variant, targets = ''] of rows) {
+    // The baseline runs between the rows, so that one slow spell of the machine cannot flatter them all.
+    const references = [];
+    const results = rows.map(([backend, , variant, targets]) => {
+      if (targets) references.push(baseline(size));
       const problem = { ...size, ...variant, steps: size.steps * (variant.share ?? 1) };
-      const [forward, gradient] = COMMANDS.map((command) =>
-        measure(on(backend, command, problem), { repeats: targets ? 2 : 1 }),
-      );
-      const ratios = [forward, gradient].map(({ rate }) => rate / (reference?.rate ?? 1));
+      const repeats = size === SMALL ? 3 : targets ? 2 : 1;
+      return COMMANDS.map((command) => measure(on(backend, command, problem), { repeats }));
+    });
+    const reference = hasCompiler ? fastest([...references, baseline(size)]) : undefined;
+    rows.forEach(([backend, name, variant, targets = ''], i) => {
+      const [forward, gradient] = results[i];
+      const ratios = results[i].map(({ rate }) => rate / (reference?.rate ?? 1));
       row(
         `\`${backend}\``,
         name,
@@ -68,12 +73,12 @@ export function speed() {
         notes.push(
           `At ${size.side}² the mostly dry run ends with ${Math.round(100 * forward.dryShare)} % of its cells dry.`,
         );
-      if (!reference || name !== 'grid' || backend !== 'native') continue;
+      if (!reference || name !== 'grid' || backend !== 'native') return;
       notes.push(
         `At ${size.side}² the baseline does ${figure(reference.rate)} million cell-steps a second. ` +
           `Its depth at the centre is ${reference.centreDepth.toFixed(4)} m, and ours ${forward.centre.toFixed(4)} m.`,
       );
-    }
+    });
   }
   console.log(`\n${notes.join('\n')}`);
 }
@@ -90,7 +95,9 @@ export function threads() {
   for (const backend of BACKENDS) {
     const problem = { ...LARGE, steps: backend === 'wasm' ? 150 : 400 };
     const rates = (threads) =>
-      COMMANDS.map((command) => measure(on(backend, command, problem, { threads })).rate);
+      COMMANDS.map(
+        (command) => measure(on(backend, command, problem, { threads }), { repeats: 2 }).rate,
+      );
     const alone = rates(1);
     for (const count of counts)
       row(`\`${backend}\``, count, ...rates(count).map((rate, i) => rate / alone[i]));

@@ -16,32 +16,29 @@ export const BACKENDS = hasCompiler ? ['wasm', 'native'] : ['wasm'];
 const json = (file, args, env) =>
   JSON.parse(execFileSync(file, args, { encoding: 'utf8', env: { ...process.env, ...env } }));
 
-function bestOf(repeats, attempt) {
-  return Array.from({ length: repeats }, attempt).reduce((a, b) => (b.rate > a.rate ? b : a));
-}
+export const fastest = (results) => results.reduce((a, b) => (b.rate > a.rate ? b : a));
 
 /** Runs a command in fresh processes. `rate` is in million cell-steps a second of `seconds.solve`. */
 export function measure(job, { repeats = 1, env } = {}) {
-  return bestOf(repeats, () => {
+  const once = () => {
     const result = json(process.execPath, [pathOf('measure.js'), JSON.stringify(job)], env);
     return { ...result, rate: (result.cells * result.steps) / result.seconds.solve / 1e6 };
-  });
+  };
+  return fastest(Array.from({ length: repeats }, once));
 }
 
 let program;
 
 /** The plain C solver; undefined without a compiler. */
-export function baseline({ side, steps }, repeats = 2) {
+export function baseline({ side, steps }) {
   if (!hasCompiler) return undefined;
   if (!program) {
     program = join(FOLDER, 'baseline');
     const [compiler] = (process.env.CC || 'cc').trim().split(/\s+/);
     execFileSync(compiler, ['-O3', '-o', program, pathOf('baseline.c'), '-lm']);
   }
-  return bestOf(repeats, () => {
-    const result = json(program, [`${side}`, `${steps}`]);
-    return { ...result, rate: result.mcellStepsPerSecond };
-  });
+  const result = json(program, [`${side}`, `${steps}`]);
+  return { ...result, rate: result.mcellStepsPerSecond };
 }
 
 export const figure = (value) => (Number.isFinite(value) ? `${Number(value.toPrecision(3))}` : '-');
