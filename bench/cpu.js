@@ -183,7 +183,7 @@ export function start() {
     '--out',
     join(FOLDER, 'out'),
   ];
-  for (const backend of ['auto', ...BACKENDS]) {
+  for (const backend of BACKENDS) {
     const seconds = wallSeconds(
       [...large, '--backend', backend],
       { THALWEG_CACHE: join(FOLDER, backend) },

@@ -23,6 +23,8 @@ const ANY_GRID = [
 ];
 const LINES_ONLY = ['global-flux', 'global-flux-fv', 'weno-balanced', 'ader'];
 
+const secondsOf = async (scheme, basin) =>
+  (await run(seiche(scheme, ...basin), ONE_THREAD)).summary.seconds.solve;
 const costRow = table(
   "Time of a run over that of hllc, at each scheme's own step",
   'scheme',
@@ -33,7 +35,7 @@ let units;
 for (const scheme of [...ANY_GRID, ...LINES_ONLY]) {
   const times = [];
   for (const basin of BASINS.slice(0, LINES_ONLY.includes(scheme) ? 1 : 2))
-    times.push((await run(seiche(scheme, ...basin), ONE_THREAD)).summary.seconds.solve);
+    times.push(Math.min(await secondsOf(scheme, basin), await secondsOf(scheme, basin)));
   units ??= times;
   costRow(scheme, ...units.map((unit, i) => times[i] / unit));
 }

@@ -3,18 +3,17 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { loadBackend } from '../src/backends/index.js';
-import { Study, run } from '../src/index.js';
+import { Study } from '../src/index.js';
 import { evaluate } from '../src/tensor/evaluate.js';
 import { ROOT, folderWith, largest } from './helpers.js';
 import { basin, hasNative, randomGraph, runFused } from './kernels-helpers.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
-/** Too long for `auto` to count as brief. */
 const CASE = `
-mesh: { x: [0, 10], cells: 2000 }
+mesh: { x: [0, 10], cells: 20 }
 initial: { depth: "x < 5 ? 2 : 1" }
-time: { end: 2 }
+time: { end: 1 }
 observations: { gauge: { quantity: depth, at: 5, time: 1, value: 1 } }
 `;
 
@@ -64,23 +63,6 @@ test('wasm keeps its binary for the next run, and replaces a damaged one', async
 });
 
 describe.runIf(hasNative && process.platform !== 'win32')('native', () => {
-  test('auto leaves a single brief run to wasm, and no other', async () => {
-    const chosen = async (data, options) =>
-      (await (await Study.open(data, options)).check()).summary.backend;
-    // Waves cross a cell in a third of a second, so each second takes some hundreds of cell-steps.
-    const pond = (end, depth = 1) => ({
-      mesh: { x: [0, 100], cells: 100 },
-      initial: { depth },
-      time: { end },
-    });
-    expect((await run(pond(10))).summary.backend).toBe('wasm');
-    expect(await chosen(pond(10))).toBe('native');
-    expect(await chosen(pond(10), { once: true, backend: 'native' })).toBe('native');
-    expect(await chosen(pond(1e3), { once: true })).toBe('wasm');
-    expect(await chosen(pond(1e5), { once: true })).toBe('native');
-    expect(await chosen(pond(1e5, 0), { once: true })).toBe('native');
-  });
-
   test('agrees with wasm to round-off', async () => {
     const [wasm, native] = await Promise.all(
       ['wasm', 'native'].map(async (backend) =>
@@ -128,8 +110,8 @@ describe.runIf(hasNative && process.platform !== 'win32')('native', () => {
 
     const library = join(cache, librariesIn(cache)[0]);
     const { ino, size } = fs.statSync(library);
-    const other = await runWith(env, '--set', 'mesh.cells=1033', '--set', 'time.end=8');
-    expect(other).toMatchObject({ backend: 'native', cells: 1033 });
+    const other = await runWith(env, '--set', 'mesh.cells=33', '--set', 'time.end=2');
+    expect(other).toMatchObject({ backend: 'native', cells: 33 });
     expect(fs.readdirSync(cache)).toHaveLength(2);
     expect(fs.statSync(library).ino).toBe(ino);
 

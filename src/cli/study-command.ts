@@ -38,7 +38,6 @@ export async function runStudy(
     data: flags.data,
     backend: flags.backend as BackendName,
     threads: flags.threads === 'auto' ? undefined : flags.threads,
-    once: command === 'run' || (command === 'sensitivity' && !flags.global),
     memory: flags.memory,
     output: flags.output,
     maps: flags.maps,

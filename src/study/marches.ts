@@ -25,7 +25,7 @@ export interface Setup {
 /** Forcing is followed in at least this many steps, even while all is dry or still. */
 const FEWEST_FORCED_STEPS = 500;
 
-export function fastest({ cells, edges, others }: Step['rates']): Tensor {
+function fastest({ cells, edges, others }: Step['rates']): Tensor {
   return [cells, ...edges.map(({ values }) => values), ...others]
     .map((each) => each.max())
     .reduce((a, b) => a.maximum(b));

@@ -26,8 +26,6 @@ export type Progress =
 export interface StudyOptions extends LoadOptions {
   backend?: BackendName;
   threads?: number;
-  /** Says that the study will run only once, so that `auto` need not compile C for a brief run. */
-  once?: boolean;
   /** Bytes for checkpoints; 512 MB by default. */
   memory?: number;
   /** A scalar that takes the place of the misfit. Priors and penalties are still added. */

@@ -4,7 +4,6 @@ import type { CaseData } from '../case/schema.js';
 import { readSnapshotTimes } from '../case/snapshots.js';
 import { recordReads } from '../io/carried-files.js';
 import type { Engine } from '../solver/stepper.js';
-import { areBrief } from './brevity.js';
 import { isFitted } from './comparison.js';
 import { type Experiment, readExperiments } from './experiments.js';
 import { Jobs } from './jobs/jobs.js';
@@ -73,9 +72,8 @@ async function readProblem(
     hasQueue: options.queue !== undefined,
   });
 
-  const { backend = 'auto', once } = options;
   const engine: Engine = {
-    backend: await loadBackend(backend === 'auto' && once && areBrief(runs) ? 'wasm' : backend, {
+    backend: await loadBackend(options.backend ?? 'auto', {
       threads: options.threads,
       cells: run.mesh.cellCount,
     }),

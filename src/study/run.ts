@@ -6,7 +6,6 @@ import { readTiming } from '../case/timing.js';
 import { type Zones, readZones } from '../case/zones.js';
 import { renumberingOf } from '../mesh/renumbering.js';
 import { Physical } from '../models/declare.js';
-import type { ModelContext } from '../models/model.js';
 import { type State, mapValues } from '../tensor/state.js';
 import { Binder } from './bind.js';
 import type { CaseControl } from './controls.js';
@@ -21,7 +20,6 @@ export interface Run extends Surroundings, Omit<Setup, 'engine'> {
   /** For sensitivity maps: a change of zero in every cell of a field, by the field's path. */
   mapInputs: State;
   observations: Observation[];
-  atStart: ModelContext['atStart'];
 }
 
 export async function readRun(
@@ -45,12 +43,11 @@ export async function readRun(
     physics.bed = new Physical('field', physics.bed.declaration, terrain.bed);
   }
   const settings = await binder.bind(physics);
-  const atStart: Run['atStart'] = (values) => binder.atStart(values);
   const system = await source.model.build(settings, {
     mesh: renumbering.solverMesh,
     error: (path, reason) => source.error(path, reason),
     warn,
-    atStart,
+    atStart: (values) => binder.atStart(values),
   });
   const sampled = { ...surroundings, mesh: { ...mesh, locate: system.locate ?? mesh.locate } };
   return {
@@ -62,7 +59,6 @@ export async function readRun(
     isForced: binder.isForced,
     controls: binder.controls,
     mapInputs: binder.mapInputs,
-    atStart,
     observations: await readObservations(sampled, system),
   };
 }

@@ -203,7 +203,7 @@ export class Study {
 
 /** Simulates a case; with observations, also reports the misfit. */
 export async function run(input: CaseInput, options?: StudyOptions): Promise<Result> {
-  return (await Study.open(input, { once: true, ...options })).run();
+  return (await Study.open(input, options)).run();
 }
 
 /** Fits the controls to the observations. */
@@ -216,7 +216,7 @@ export async function calibrate(
 
 /** The derivative of the cost, or of one output, for every control. */
 export async function sensitivity(input: CaseInput, options?: StudyOptions): Promise<Result> {
-  return (await Study.open(input, { once: true, ...options })).sensitivity();
+  return (await Study.open(input, options)).sensitivity();
 }
 
 /** Validates a case, and tests its gradient. */

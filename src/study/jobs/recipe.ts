@@ -17,7 +17,6 @@ const TRAVELS: Record<keyof StudyOptions, boolean> = {
   maps: true,
   backend: false,
   threads: false,
-  once: false,
   memory: false,
   onProgress: false,
   queue: false,
