@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Axis } from '../../mesh/axis.js';
-import type { Law, Point } from '../../schemes/grid/law.js';
+import type { Law } from '../../schemes/grid/law.js';
 import type { End } from '../../schemes/grid/ghosts.js';
-import { type State, mapValues } from '../../tensor/state.js';
+import { mapValues } from '../../tensor/state.js';
+import { refuseUnknownBoundaries } from '../boundary-names.js';
 import { type Bound, type Declaration, series } from '../declare.js';
 import type { ModelContext } from '../model.js';
 import { section } from '../section.js';
@@ -24,14 +25,10 @@ export function endsOf(
   law: Law,
   axes: readonly Axis[],
   boundaries: Boundaries,
-  { mesh, error }: ModelContext,
-  outsideOf = (_inside: Point, imposed: State): State => imposed,
+  context: ModelContext,
 ): Record<string, End> {
-  const stray = Object.keys(boundaries).find((name) => !mesh.boundaryNames.includes(name));
-  if (stray !== undefined) {
-    const reason = `the mesh has no boundary "${stray}"; it has ${mesh.boundaryNames.join(', ')}`;
-    throw error(['boundaries', stray], reason);
-  }
+  const { error } = context;
+  refuseUnknownBoundaries(boundaries, context);
   const endAt = (axis: Axis, side: number): End => {
     const name = axis.sides[side];
     const given = boundaries[name] ?? (law.vector ? 'wall' : 'open');
@@ -53,10 +50,7 @@ export function endsOf(
     return {
       kind: 'imposed',
       outside: (inside) =>
-        outsideOf(
-          inside,
-          Object.fromEntries(values.map(([key, each]) => [key, each!.at(inside.time)])),
-        ),
+        Object.fromEntries(values.map(([key, each]) => [key, each!.at(inside.time)])),
     };
   };
   return Object.fromEntries(

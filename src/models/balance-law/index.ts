@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { InputError } from '../../errors.js';
 import type { SteadyLaw } from '../../schemes/grid/equilibria.js';
 import { type Wave, eachUnknown } from '../../schemes/grid/law.js';
+import { gainName } from '../../schemes/grid/problem.js';
 import { jvp } from '../../tensor/differentiate.js';
 import { substitute } from '../../tensor/graph.js';
 import { type State, mapValues } from '../../tensor/state.js';
@@ -122,7 +123,6 @@ async function build(
     (_, name) => (settings as Settings & State)[name],
   );
   const ends = endsOf(law, axes, boundaries, context);
-  const gainName = (unknown: string, side: string): string => `${unknown} through ${side}`;
   const setup = { law, axes, ends, coefficients, holding: holdingOf(scheme), gainName };
   const problem = gridProblem(setup, initial, context);
   const declared = { ...definition.coefficients, ...definition.unknowns };

@@ -5,13 +5,14 @@
  * the two fluxes of a face are one, and only the excess of density has weight in a cell.
  */
 import type { Axis } from '../../mesh/axis.js';
-import { type FaceRule, sidesFor, wenoRule } from '../../schemes/grid/face-rules.js';
+import { wenoRule } from '../../schemes/grid/face-rules.js';
 import type { End } from '../../schemes/grid/ghosts.js';
 import { type Point, differenceOf, eachUnknown } from '../../schemes/grid/law.js';
 import { localFit } from '../../schemes/grid/local-fit.js';
 import { cellBasis, derivativeOf, integralOf, productOf } from '../../schemes/grid/polynomials.js';
 import { type Balance, GridProblem } from '../../schemes/grid/problem.js';
 import { type WenoChoice, wenoOf } from '../../schemes/grid/scheme.js';
+import { reconstructed } from '../../schemes/grid/upwind-weno.js';
 import { addN } from '../../tensor/ops.js';
 import { type State, mapValues } from '../../tensor/state.js';
 import { type Tensor, scalar, tensor } from '../../tensor/tensor.js';
@@ -27,15 +28,6 @@ export interface Gravity {
   height?: Tensor;
   /** The unknowns of the background. */
   atRest: State;
-}
-
-/** The two sides of every face. */
-function reconstructed({ law, setup }: GasProblem, rule: FaceRule, line: Point): State[] {
-  const sides = mapValues(
-    eachUnknown(law, (name) => line[name]),
-    (values, name) => sidesFor(rule, values, setup.scales.values[name]).own,
-  );
-  return [0, 1].map((side) => mapValues(sides, (pair) => pair[side]));
 }
 
 /** The speeds are Roe's, widened as by Einfeldt so that a sonic fan opens. */

@@ -1,12 +1,13 @@
 /* Dissociating air in a duct of varying area (Wang, Shu, Yee and Sjögreen 2009, eq. 61). */
 import type { Point } from '../../schemes/grid/law.js';
+import { gainName } from '../../schemes/grid/problem.js';
 import type { State } from '../../tensor/state.js';
 import { tensor } from '../../tensor/tensor.js';
 import { Vector } from '../../tensor/vector.js';
 import { axesOf, gridProblem } from '../balance-law/system.js';
 import { GasLaw } from '../euler/gas-law.js';
 import type { GasProblem } from '../euler/gas-schemes.js';
-import { gainName, ledgerOf } from '../euler/ledgers.js';
+import { ledgerOf } from '../euler/ledgers.js';
 import { gasEnds, startingLevels } from '../euler/sides.js';
 import { gasSystem } from '../euler/system.js';
 import type { Model, ModelContext, System } from '../model.js';

@@ -111,13 +111,7 @@ export function steadilyExtended(
   halo: number,
   borders = problem.bordersOf(axis),
 ): Point {
-  if (axis.isPeriodic) return problem.extended(cells, axis, halo);
-  const [before, after] = borders.map((border) => steadyGhosts(problem, border, cells, halo));
-  return mapValues(cells, (values, name) =>
-    axis.joined(
-      before.map((ghost) => ghost[name]),
-      values,
-      after.map((ghost) => ghost[name]),
-    ),
+  return problem.extended(cells, axis, halo, ({ side }, line) =>
+    steadyGhosts(problem, borders[side], line, halo),
   );
 }

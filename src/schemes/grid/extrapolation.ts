@@ -1,15 +1,11 @@
 import { addN } from '../../tensor/ops.js';
 import { TINY, type Tensor } from '../../tensor/tensor.js';
-import { type Holding, cellBasis, valueOf, weightedChange } from './polynomials.js';
+import { type Holding, cellBasis, valueOf, weightedChange, differences } from './polynomials.js';
 
 /** An extrapolation reads this many values. */
 export const EXTRAPOLATION_REACH = 6;
 
 const FIFTH_DIFFERENCE = [1, -5, 10, -10, 5, -1];
-
-function differences(values: readonly Tensor[]): Tensor[] {
-  return values.slice(1).map((value, i) => value.sub(values[i]));
-}
 
 /** Of their squared first differences, the share that smooth values' fourth differences may reach. */
 const BENDING = 0.05;

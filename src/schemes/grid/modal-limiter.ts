@@ -3,7 +3,7 @@ import type { Axis } from '../../mesh/axis.js';
 import { addN } from '../../tensor/ops.js';
 import type { Operand, Tensor } from '../../tensor/tensor.js';
 import { LEGENDRE, type LegendreBasis, type Modes } from './legendre.js';
-import { cellBasis, integralOf, productOf, weightedChange } from './polynomials.js';
+import { cellBasis, integralOf, productOf, weightedChange, differences } from './polynomials.js';
 
 /** For each cell, in the order of the lines: a field in the five cells around it along an axis. */
 export type Around = (field: Tensor, axis: Axis) => Tensor[];
@@ -82,8 +82,8 @@ export function limitedModes(
   const limited = [...modes];
   const sizes = axes.map((axis) => {
     const cells = around(modes[0], axis);
-    const steps = cells.slice(1).map((value, k) => value.sub(cells[k]));
-    const [concave, convex] = agreedRange(steps.slice(1).map((step, k) => step.sub(steps[k])));
+    const steps = differences(cells);
+    const [concave, convex] = agreedRange(differences(steps));
     const slack = axis.toCells(convex.sub(concave)).mul(0.5).add(allowance).mul(leniency);
     const [low, high] = agreedRange(steps.slice(1, 3)).map((bound) => axis.toCells(bound));
     const [tilt, bend] = [1, 2].map((power) => basis.indexOf(axis.index, power));

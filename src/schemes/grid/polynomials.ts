@@ -91,3 +91,8 @@ export function weightedChange(
     weights,
   );
 }
+
+/** From each value to the next. */
+export function differences(values: readonly Tensor[]): Tensor[] {
+  return values.slice(1).map((value, i) => value.sub(values[i]));
+}

@@ -26,6 +26,9 @@ export interface GridSetup {
   refuse(reason: string, option?: string): Error;
 }
 
+/** The usual `gainName`. */
+export const gainName = (unknown: string, side: string): string => `${unknown} through ${side}`;
+
 /** What a scheme makes of one axis, in the order of its lines. */
 export interface Balance {
   /** At every face, the two ends included. */
@@ -76,11 +79,16 @@ export class GridProblem {
   }
 
   /** A point on the cells, along the lines of an axis, with `halo` ghosts at each end. */
-  extended(cells: Point, axis: Axis, halo: number): Point {
+  extended(
+    cells: Point,
+    axis: Axis,
+    halo: number,
+    ghostsAt = (border: Border, line: Point): Point[] => border.ghosts(line, halo),
+  ): Point {
     const line = mapValues(cells, (field) => axis.fromCells(field));
     if (axis.isPeriodic || halo === 0)
       return mapValues(line, (values) => axis.wrapped(values, halo));
-    const [before, after] = this.bordersOf(axis).map((border) => border.ghosts(line, halo));
+    const [before, after] = this.bordersOf(axis).map((border) => ghostsAt(border, line));
     return mapValues(line, (values, name) =>
       axis.joined(
         before.map((ghost) => ghost[name]),
@@ -123,15 +131,21 @@ export class GridProblem {
     return { ...rates, ...free, ...this.totals(differenceOf(free, rates), 'held cells') };
   }
 
+  /** The integral of a field over the grid. */
+  integral(field: Operand): Tensor {
+    const [{ count, lines, spacing, faceLength }] = this.axes;
+    return broadcast(field, count * lines)
+      .sum()
+      .mul(tensor(spacing * faceLength));
+  }
+
   /** The gains, under the name of a side, that these rates in the cells add up to. */
   private totals(rates: State, side: string): State {
-    const [{ count, lines, spacing, faceLength }] = this.axes;
-    const total = (name: string): Tensor =>
-      broadcast(rates[name] ?? 0, count * lines)
-        .sum()
-        .mul(tensor(spacing * faceLength));
     return Object.fromEntries(
-      this.law.unknowns.map((name) => [this.setup.gainName(name, side), total(name)]),
+      this.law.unknowns.map((name) => [
+        this.setup.gainName(name, side),
+        this.integral(rates[name] ?? 0),
+      ]),
     );
   }
 

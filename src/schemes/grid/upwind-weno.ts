@@ -28,23 +28,29 @@ function meanOf([left, right]: Tensor[]): Tensor {
   return left === right ? left : left.add(right).mul(0.5);
 }
 
+/** The unknowns on the two sides of every face. */
+export function reconstructed({ law, setup }: GridProblem, rule: FaceRule, line: Point): State[] {
+  const sides = mapValues(
+    eachUnknown(law, (name) => line[name]),
+    (values, name) => sidesFor(rule, values, setup.scales.values[name]).own,
+  );
+  return [0, 1].map((side) => mapValues(sides, (pair) => pair[side]));
+}
+
 /** The states on the two sides of every face, from the values on a line with its ghosts. */
 function statesAtFaces(
-  { law, setup }: GridProblem,
+  problem: GridProblem,
   axis: Axis,
   line: Point,
   { rule, isBalanced }: UpwindWenoOptions,
 ): Point[] {
+  const { law } = problem;
   const between = mapValues(line, (values) =>
     meanOf(axis.windows(values, 2 * rule.halo).slice(rule.halo - 1)),
   );
   const damped = isBalanced ? raised(law, line) : line;
-  const sides = mapValues(
-    eachUnknown(law, (name) => damped[name]),
-    (values, name) => sidesFor(rule, values, setup.scales.values[name]).own,
-  );
-  return [0, 1].map((side) => {
-    const at = { ...between, ...mapValues(sides, (pair) => pair[side]) };
+  return reconstructed(problem, rule, damped).map((side) => {
+    const at = { ...between, ...side };
     return isBalanced ? raised(law, at, -1) : at;
   });
 }

@@ -12,6 +12,7 @@ import {
   valueOf,
   weighted,
   weightedChange,
+  differences,
 } from './polynomials.js';
 
 /** Turns ideal weights and indicators of roughness into weights, which need not add up to 1. */
@@ -41,7 +42,7 @@ function globalRoughness(roughness: Tensor[]): Tensor {
 
 function highestDifference(values: readonly Tensor[]): Tensor {
   if (values.length === 1) return values[0];
-  return highestDifference(values.slice(1).map((value, i) => value.sub(values[i])));
+  return highestDifference(differences(values));
 }
 
 /** A stencil with less than this share of TENO's measure is dropped. */

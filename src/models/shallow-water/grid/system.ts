@@ -1,6 +1,7 @@
 /* Shallow water under a scheme of high order. */
 import { describeCell } from '../../../mesh/mesh.js';
 import { leastSquaresGradient } from '../../../schemes/gradient.js';
+import { gainName } from '../../../schemes/grid/problem.js';
 import type { State } from '../../../tensor/state.js';
 import { type Tensor, tensor } from '../../../tensor/tensor.js';
 import { compact } from '../../../tensor/vector.js';
@@ -70,7 +71,7 @@ export async function buildOnGrid(settings: GridSettings, context: ModelContext)
     coefficients: { bed: bed.sub(datum), ...law.frictionFields },
     holding: holdingOf(scheme),
     gainName: (unknown: string, side: string): string =>
-      unknown === 'depth' ? waterGain(side) : `${unknown} through ${side}`,
+      unknown === 'depth' ? waterGain(side) : gainName(unknown, side),
     forcing: (time: Tensor): State => {
       const { rise, gains } = sources.supply(time);
       return { depth: rise, ...gains };
