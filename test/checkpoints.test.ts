@@ -5,7 +5,7 @@ import { Checkpoints, FEWEST_CHECKPOINTS } from '../src/solver/checkpoints.js';
 import { basin } from './kernels-helpers.js';
 
 /** Reverses a run whose state is its step, and counts the work and the frames. */
-function reverse(steps, capacity, plenty) {
+function reverse(steps, capacity, plenty, estimateOverTruth = 0) {
   const live = new Set();
   let [replayed, peak] = [0, 0];
   const frameAt = (step) => {
@@ -17,7 +17,8 @@ function reverse(steps, capacity, plenty) {
     if (!live.delete(frame)) throw new Error('A frame was released twice');
   };
   const checkpoints = new Checkpoints(capacity, release, plenty);
-  for (let step = 0; step < steps; step++) checkpoints.offer(step, frameAt(step));
+  for (let step = 0; step < steps; step++)
+    checkpoints.offer(step, frameAt(step), estimateOverTruth * (steps - step - 1));
   const advance = ({ frame }, count) => ((replayed += count), frameAt(frame.step + count));
   const seen = Array.from(checkpoints.backwards(steps, advance), ({ frame }) => frame.step);
   return { seen, peak, left: live.size, extraRuns: replayed / steps };
@@ -28,8 +29,9 @@ test('every state comes back, last first, within the capacity', () => {
     fc.integer({ min: 1, max: 600 }),
     fc.integer({ min: FEWEST_CHECKPOINTS, max: 80 }),
     fc.constantFrom(0, 10, Infinity),
-    (steps, capacity, plenty) => {
-      const { seen, peak, left } = reverse(steps, capacity, plenty);
+    fc.constantFrom(0, 0.1, 1, 10, Infinity, NaN),
+    (steps, capacity, plenty, estimate) => {
+      const { seen, peak, left } = reverse(steps, capacity, plenty, estimate);
       expect(seen).toEqual(Array.from({ length: steps }, (_, i) => steps - 1 - i));
       expect(peak).toBeLessThanOrEqual(capacity);
       expect(left).toBe(0);
@@ -54,6 +56,18 @@ test.each([
 test.each([200, 1000, 10_000])('sparing use of memory reverses %i steps in one replay', (steps) => {
   const { peak, extraRuns } = reverse(steps, 1e6, 0);
   expect(peak).toBeLessThanOrEqual(2.6 * Math.sqrt(steps));
+  expect(extraRuns).toBeLessThan(1);
+});
+
+test.each([200, 1000, 10_000])('a known length of %i steps needs about √(2n) states', (steps) => {
+  const { peak, extraRuns } = reverse(steps, 1e6, 0, 1);
+  expect(peak).toBeLessThanOrEqual(Math.sqrt(2 * steps) + 2);
+  expect(extraRuns).toBeLessThan(1);
+});
+
+test.each([0.01, 0.25, 4])('an estimate of %f times the length still needs one replay', (share) => {
+  const { peak, extraRuns } = reverse(10_000, 1e6, 0, share);
+  expect(peak).toBeLessThanOrEqual(3 * Math.sqrt(10_000));
   expect(extraRuns).toBeLessThan(1);
 });
 

@@ -1,6 +1,6 @@
 import { ComputationError } from '../errors.js';
 import { ALIGNMENT } from '../tensor/fusion/layout.js';
-import { adviseHugePages } from './cpu/host.js';
+import { adviseHugePages } from '../pages.js';
 
 /** A heap that outgrows this many elements is worth huge pages. */
 const LARGE = 2 ** 15;

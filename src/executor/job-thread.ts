@@ -1,6 +1,6 @@
 /* A thread that does jobs, seen from outside and from inside. Both executors compute in these. */
 import type { MessagePort, Worker } from 'node:worker_threads';
-import { startWorker } from '../backends/cpu/host.js';
+import { startWorker } from '../backends/cpu/start-worker.js';
 import { InputError } from '../errors.js';
 import type { Order } from './executor.js';
 

@@ -1,6 +1,6 @@
 /* The files of a study, noted where it is opened and carried to where its jobs run. */
 import { basename, dirname, normalize } from 'node:path';
-import { node } from '../backends/cpu/host.js';
+import { node } from '../host.js';
 
 /** Gives a file's content as it was when the study read it. */
 export type Reread = () => Promise<Uint8Array>;

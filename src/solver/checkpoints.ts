@@ -33,7 +33,7 @@ function binomialAdvance(steps: number, slots: number): number {
 
 /**
  * The states kept for a reverse sweep, never more than `capacity`. The number of steps is not
- * known in advance, so the forward run keeps evenly spaced states and thins them as it goes.
+ * known in advance, so the forward run thins the states that it keeps as it goes.
  */
 export class Checkpoints<Frame> {
   private kept: Checkpoint<Frame>[] = [];
@@ -47,16 +47,15 @@ export class Checkpoints<Frame> {
   ) {}
 
   /** Takes over the state before `step`, and releases it unless it is kept. */
-  offer(step: number, frame: Frame): void {
-    if (step % this.stride) return this.release(frame);
-    this.kept.push({ step, frame });
-    // Room is left for reversing the last interval.
-    const reserve = Math.min(this.stride, this.capacity / 2);
-    const wanted = Math.max(this.plenty, 2 * this.stride);
-    if (this.kept.length <= Math.min(this.capacity - reserve, wanted)) return;
-    this.stride *= 2;
-    for (const old of this.kept) if (old.step % this.stride) this.release(old.frame);
-    this.kept = this.kept.filter((checkpoint) => checkpoint.step % this.stride === 0);
+  offer(step: number, frame: Frame, likelyStepsLeft = 0): void {
+    // One replay needs the fewest states if each gap between them is a step shorter than the last.
+    const fewest = Math.sqrt(2 * (step + likelyStepsLeft));
+    const isPlanned = fewest > this.plenty && fewest < this.capacity;
+    this.keepAtDistance({ step, frame }, isPlanned ? Math.sqrt(2 * likelyStepsLeft) : 0);
+    while (this.kept.length > this.mostKept(step)) {
+      this.stride *= 2;
+      for (const checkpoint of this.kept.splice(0)) this.keepAtDistance(checkpoint);
+    }
   }
 
   /**
@@ -82,5 +81,17 @@ export class Checkpoints<Frame> {
 
   clear(): void {
     for (const { frame } of this.kept.splice(0)) this.release(frame);
+  }
+
+  private keepAtDistance(checkpoint: Checkpoint<Frame>, least = 0): void {
+    const gap = checkpoint.step - (this.kept.at(-1)?.step ?? -Infinity);
+    if (gap >= Math.max(this.stride, least)) this.kept.push(checkpoint);
+    else this.release(checkpoint.frame);
+  }
+
+  private mostKept(step: number): number {
+    // Room is left for reversing the last interval.
+    const reserve = Math.min(this.stride, this.capacity / 2);
+    return Math.min(this.capacity - reserve, Math.max(this.plenty, Math.sqrt(2 * step) + 1));
   }
 }

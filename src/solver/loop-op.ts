@@ -1,4 +1,4 @@
-import { adviseHugePages } from '../backends/cpu/host.js';
+import { arrayToFill, copyOf } from '../pages.js';
 import { customOp, split } from '../tensor/ops.js';
 import { type CustomOp, type Tensor, broadcast, uniform } from '../tensor/tensor.js';
 import type { LoopStatistics } from './time-loop.js';
@@ -47,8 +47,7 @@ export function sameArrays(a: readonly Float64Array[], b: readonly Float64Array[
 }
 
 export function joinArrays(arrays: readonly Float64Array[]): Float64Array {
-  const joined = new Float64Array(arrays.reduce((total, { length }) => total + length, 0));
-  adviseHugePages(joined);
+  const joined = arrayToFill(arrays.reduce((total, { length }) => total + length, 0));
   arrays.reduce((start, array) => (joined.set(array, start), start + array.length), 0);
   return joined;
 }
@@ -68,6 +67,9 @@ export function loopOp(own: Loop, state: Tensor[], parameters: Tensor[], roster?
   const nodes = [...state, ...parameters];
   const varying = (args: Float64Array[]): Float64Array[] =>
     args.filter((_, i) => !uniform(nodes[i]).definition.values);
+  // What was fed to the graph, or is a slice of that, may be changed by its owner.
+  const secured = (args: Float64Array[]): Float64Array[] =>
+    args.map((array, i) => (['input', 'gather'].includes(nodes[i].op) ? copyOf(array) : array));
   let latest: { args: Float64Array[]; output: Float64Array } | undefined;
   const forget = (): void => (latest = undefined);
   const { loop = own, isConcurrent } =
@@ -87,7 +89,7 @@ export function loopOp(own: Loop, state: Tensor[], parameters: Tensor[], roster?
         // Each column of a Jacobian asks for the same run again.
         if (latest && !reversed && sameArrays(latest.args, varying(args))) return latest.output;
         const output = await loop.forward(args, reversed);
-        latest = { args: varying(args).map((array) => array.slice()), output };
+        latest = { args: varying(secured(args)), output };
         return output;
       }),
     tangent({ args, size }, tangents) {

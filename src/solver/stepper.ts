@@ -11,6 +11,7 @@ import { Compilations } from './compilations.js';
 import { vanishingFields } from './dry.js';
 import { Frames } from './frames.js';
 import type { Roster } from './loop-op.js';
+import { trimmed } from './trim.js';
 
 /** What the loops of one study share. */
 export interface Engine {
@@ -65,7 +66,7 @@ export class Stepper extends Frames<number> {
 
   tangent(active: readonly boolean[]): Promise<Derivative> {
     return this.derivative('tangent', active, () =>
-      this.engine.backend.compile(tangentProgram(this.step, active), this.target),
+      this.engine.backend.compile(tangentProgram(trimmed(this.step, active), active), this.target),
     );
   }
 
@@ -76,7 +77,7 @@ export class Stepper extends Frames<number> {
       active,
       () =>
         backend.compileAdjoint?.(this.step, active, this.target) ??
-        backend.compile(adjointProgram(this.step, active), this.target),
+        backend.compile(adjointProgram(trimmed(this.step, active), active), this.target),
     );
   }
 

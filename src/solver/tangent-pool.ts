@@ -1,6 +1,6 @@
 /* Threads that each take whole tangent runs: the way to use them on a mesh too small to share. */
 import type { Worker } from 'node:worker_threads';
-import { startWorker } from '../backends/cpu/host.js';
+import { startWorker } from '../backends/cpu/start-worker.js';
 import type { Portable } from '../backends/cpu/routine.js';
 import type { Probes } from './sampler.js';
 import type { TangentMarch } from './tangent-march.js';

@@ -82,7 +82,7 @@ export class TimeLoop implements Loop {
       const time = this.timeIn(next);
       isLast = time >= this.end;
       sampler.record(steps, current, next, isLast, samples);
-      if (checkpoints) checkpoints.offer(steps, current);
+      if (checkpoints) checkpoints.offer(steps, current, (this.end - time) / (time - before));
       else stepper.release(current);
       current = next;
       steps++;

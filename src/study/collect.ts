@@ -65,15 +65,16 @@ export async function collect(
   const wanted = [
     objective.cost,
     trace.misfit,
+    // Sums come before the tables, which then reuse their memory.
+    ...Object.values(simulation.balances).flatMap(({ ends, gains }) => [
+      ...ends,
+      ...Object.values(gains),
+    ]),
     ...targets,
     ...gradients,
     ...frames.flatMap((frame) => Object.values(frame)),
     ...Object.values(trace.experiments).flatMap((frame) => Object.values(frame)),
     ...simulation.answers,
-    ...Object.values(simulation.balances).flatMap(({ ends, gains }) => [
-      ...ends,
-      ...Object.values(gains),
-    ]),
     ...(simulation.courant ? [simulation.courant] : []),
   ];
   const arrays = new Map(

@@ -27,7 +27,7 @@ function boundHolding(
   { control, values, gradient }: ControlState,
   i: number,
 ): NumberResult['atBound'] {
-  const slope = gradient?.[i] ?? 0;
+  const slope = gradient ? gradient[i] : 0;
   if (values[i] <= control.lower[i] && slope > 0) return 'lower';
   return values[i] >= control.upper[i] && slope < 0 ? 'upper' : null;
 }
@@ -57,15 +57,19 @@ export function controlResult(state: ControlState): ControlResult {
   return { file: controlFileName(name), unit, unknowns, unknownsAtBound };
 }
 
+function heldWithin(values: Float64Array, [low, high]: [number, number]): Float64Array {
+  let i = 0;
+  while (i < values.length && values[i] >= low && values[i] <= high) i++;
+  return i < values.length ? values.map((value) => Math.min(Math.max(value, low), high)) : values;
+}
+
 /** The table of a field or a series. It reads back as the value of a case. */
 export function controlTable(
   { control, targets, targetGradient }: ControlState,
   { mesh, timing }: Problem,
 ): Record<string, Float64Array> | undefined {
   if (!isSpread(control)) return undefined;
-  const [low, high] = control.bounds;
-  const value = new Float64Array(targets.length);
-  for (let i = 0; i < value.length; i++) value[i] = Math.min(Math.max(targets[i], low), high);
+  const value = heldWithin(targets, control.bounds);
   const gradients = targetGradient && { gradient: targetGradient };
   if (control.knots)
     return { time: control.knots.map((knot) => knot + timing.start), value, ...gradients };

@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import type { Values } from '../inverse/control.js';
 import { checkGradient } from '../inverse/gradient-check.js';
 import type { Objective } from '../inverse/objective.js';
+import { copyOf } from '../pages.js';
 import { mapValues, zip } from '../tensor/state.js';
 import { assimilateProblem } from './assimilate.js';
 import { calibrateProblem } from './calibration.js';
@@ -170,9 +171,10 @@ export class Study {
     const stray = Object.keys(given).find((key) => !controls.some(({ name }) => name === key));
     if (stray !== undefined) throw new InputError(`the case has no control "${stray}"`);
     return controls.map(({ name, start }) => {
-      const value = given[name] ?? start;
+      const value = given[name];
+      if (value == null) return start;
       if (typeof value === 'number') return start.map(() => value);
-      if (value.length === start.length) return Float64Array.from(value);
+      if (value.length === start.length) return copyOf(value);
       throw new InputError(`control "${name}" has ${start.length} unknown(s), not ${value.length}`);
     });
   }

@@ -1,3 +1,4 @@
+import { arrayToFill } from '../pages.js';
 import { computeElementwise, isElementwise } from './elementwise.js';
 import type { Definition } from './tensor.js';
 
@@ -15,7 +16,11 @@ export function findInterval(knots: ArrayLike<number>, value: number): number {
 
 /** The position of the first value that is not finite, or -1. */
 export function firstNonFinite(values: Float64Array): number {
-  for (let i = 0; i < values.length; i++) if (values[i] * 0 !== 0) return i;
+  let i = 0;
+  // Four at a time, while their sum shows that all are finite.
+  for (; i + 4 <= values.length; i += 4)
+    if ((values[i] + values[i + 1] + (values[i + 2] + values[i + 3])) * 0 !== 0) break;
+  for (; i < values.length; i++) if (values[i] * 0 !== 0) return i;
   return -1;
 }
 
@@ -31,7 +36,7 @@ export function compute(
   const { op, size, offset = 0, tables = [] } = node;
   if (isElementwise(op)) return computeElementwise(op, args, size, spare);
   const [source] = args;
-  const out = new Float64Array(size);
+  const out = arrayToFill(size);
   switch (op) {
     case 'shift':
       if (offset >= 0) out.set(source.subarray(offset));

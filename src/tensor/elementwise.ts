@@ -1,3 +1,5 @@
+import { arrayToFill } from '../pages.js';
+
 type Formula = (a: number, b: number, c: number) => number;
 
 /** What each elementwise op means. Conditions are 1 or 0. */
@@ -91,9 +93,11 @@ export function computeElementwise(
 ): Float64Array {
   const [a, b = a, c = a] = args;
   const [p, q, r] = [a, b, c].map((values) => (values.length === 1 ? 0 : -1));
-  const out = spare ?? new Float64Array(size);
+  const isUniform = op === 'broadcast' && p === 0;
   // New zeros cost nothing until they are touched.
-  if (op === 'broadcast' && p === 0) return spare || !Object.is(a[0], 0) ? out.fill(a[0]) : out;
+  if (isUniform && !spare && Object.is(a[0], 0)) return new Float64Array(size);
+  const out = spare ?? arrayToFill(size);
+  if (isUniform) return out.fill(a[0]);
   if (SWEEPS[op]) SWEEPS[op](out, a, p, b, q, c, r);
   else {
     const formula: Formula = FORMULAS[op];

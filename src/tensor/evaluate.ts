@@ -1,3 +1,4 @@
+import { copyOf } from '../pages.js';
 import { compute } from './compute.js';
 import { isElementwise } from './elementwise.js';
 import { topologicalOrder } from './graph.js';
@@ -27,7 +28,7 @@ export async function evaluate(
 
   const valueOf = (node: Tensor): Float64Array => values.get(node) ?? node.dataSync();
   // Fresh memory is slow, so slices are views, and arrays that nothing else holds are used again.
-  const [views, unshared] = [new Set<Tensor>(), new Set<Tensor>()];
+  const [borrowed, unshared] = [new Set(values.keys()), new Set<Tensor>()];
   const spares: Float64Array[] = [];
   const running = new Map<Tensor, Promise<Float64Array>>();
   const firsts = new Set(waves.map(([first]) => first));
@@ -44,6 +45,8 @@ export async function evaluate(
     const args = node.args.map(valueOf);
     const start = node.op === 'gather' ? tables![0].start : undefined;
     for (const arg of node.args) {
+      // A custom op may keep its arguments, so they are neither used again nor handed out.
+      if (custom) borrowed.add(arg);
       if (custom || start !== undefined) unshared.delete(arg);
       if (lastUser.get(arg) !== node) continue;
       if (unshared.delete(arg) && arg.size >= SMALLEST_REUSED) spares.push(values.get(arg)!);
@@ -53,7 +56,7 @@ export async function evaluate(
     else if (custom) values.set(node, await custom.evaluate(args, reversed.has(custom)));
     else if (start !== undefined) {
       values.set(node, args[0].subarray(start, start + node.size));
-      views.add(node);
+      borrowed.add(node);
     } else {
       const fits = (spare: Float64Array): boolean => spare.length === node.size;
       const at = isElementwise(node.op) ? spares.findLastIndex(fits) : -1;
@@ -66,7 +69,7 @@ export async function evaluate(
     spares.splice(0, spares.length - MOST_SPARES);
   }
   await finishWave();
-  return outputs.map((node) => (views.has(node) ? valueOf(node).slice() : valueOf(node)));
+  return outputs.map((node) => (borrowed.has(node) ? copyOf(valueOf(node)) : valueOf(node)));
 }
 
 /** Splits an order so that concurrent ops come together, and each before the wave that needs it. */

@@ -3,34 +3,40 @@ let nextId = 0;
 /** A fixed list of positions in an array of `range` elements. The position -1 reads as zero. */
 export class IndexTable {
   readonly id = nextId++;
-  readonly indices: Int32Array;
+  length: number;
   readonly hasGaps: boolean;
   /** Set if the positions are known to follow one another from this one. */
   start?: number;
   /** Set if entry i is known to be i plus this wherever that is in range, and -1 elsewhere. */
   offset?: number;
+  private listed?: Int32Array;
   private knownInverses?: IndexTable[];
 
   constructor(
     indices: ArrayLike<number>,
     readonly range: number,
   ) {
-    this.indices = Int32Array.from(indices);
-    this.hasGaps = this.indices.includes(-1);
-    for (let i = 0; i < this.indices.length; i++) {
-      if (this.indices[i] >= -1 && this.indices[i] < range) continue;
-      throw new RangeError(`An index lies outside the ${range} elements that it picks from`);
-    }
+    const listed = (this.listed = new Int32Array(indices));
+    this.length = listed.length;
+    this.hasGaps = listed.includes(-1);
+    for (let i = 0; i < listed.length; i++)
+      if (listed[i] < -1 || listed[i] >= range) throw outside(range);
   }
 
+  /** Most slices become views, so their positions are not listed until they are asked for. */
   static slice(start: number, length: number, range: number): IndexTable {
-    const indices = new Int32Array(length);
-    for (let i = 0; i < length; i++) indices[i] = start + i;
-    return Object.assign(new IndexTable(indices, range), { start, offset: start });
+    if (start < 0 || start + length > range) throw outside(range);
+    const table = Object.assign(new IndexTable([], range), { start, offset: start, length });
+    table.listed = undefined;
+    return table;
   }
 
-  get length(): number {
-    return this.indices.length;
+  get indices(): Int32Array {
+    if (!this.listed) {
+      this.listed = new Int32Array(this.length);
+      for (let i = 0; i < this.length; i++) this.listed[i] = this.start! + i;
+    }
+    return this.listed;
   }
 
   /**
@@ -52,4 +58,8 @@ export class IndexTable {
     }
     return this.knownInverses;
   }
+}
+
+function outside(range: number): RangeError {
+  return new RangeError(`An index lies outside the ${range} elements that it picks from`);
 }

@@ -1,5 +1,5 @@
 import type { ElementwiseOp } from './elementwise.js';
-import type { Tensor } from './tensor.js';
+import { type Tensor, elementwise } from './tensor.js';
 
 /**
  * A cheaper tensor of equal value, if there is one. This is what lets a flux written for any
@@ -39,6 +39,8 @@ export function simplify(op: ElementwiseOp, [a, b, c]: readonly Tensor[]): Tenso
     }
     case 'where':
       if (a.literal !== undefined) return a.literal ? b : c;
+      if (b.op === 'neg' && c.op === 'neg')
+        return elementwise('where', a, b.args[0], c.args[0]).neg();
       return b === c || (b.literal !== undefined && b.literal === c.literal) ? b : undefined;
     default:
       return undefined;
@@ -49,5 +51,9 @@ function simplifyProduct(factor: Tensor, other: Tensor): Tensor | undefined {
   if (factor.literal === 0) return factor;
   if (factor.literal === 1) return other;
   if (factor.literal === -1) return other.neg();
-  return factor.op === 'neg' ? factor.args[0].mul(other).neg() : undefined;
+  if (factor.op === 'neg') return factor.args[0].mul(other).neg();
+  // Two scalars are multiplied first, which saves an operation on every element.
+  if (factor.op !== 'mul' || factor.size === 1 || other.size > 1) return undefined;
+  const [inner, values] = factor.args[0].size === 1 ? factor.args : factor.args.toReversed();
+  return inner.size === 1 ? values.mul(inner.mul(other)) : undefined;
 }

@@ -6,6 +6,8 @@ import { type Tensor, asNumber, broadcast, input } from './tensor.js';
 export interface Program {
   inputs: Tensor[][];
   outputs: Tensor[][];
+  /** The inputs that are tangents or cotangents. */
+  derivatives?: Tensor[];
   /** The last output holds running totals, and may be given the same frame as the last input. */
   accumulates?: boolean;
 }
@@ -55,6 +57,7 @@ export function tangentProgram(step: StepFunction, active: readonly boolean[]): 
   return {
     inputs: [state, parameters, stateTangents, parameterTangents],
     outputs: [next, tangents],
+    derivatives: [...stateTangents, ...parameterTangents],
   };
 }
 
@@ -71,6 +74,7 @@ export function adjointProgram(step: StepFunction, active: readonly boolean[]): 
   return {
     inputs: [state, parameters, cotangents, totals],
     outputs: [sensitivities.slice(0, state.length), newTotals],
+    derivatives: cotangents,
     accumulates: true,
   };
 }

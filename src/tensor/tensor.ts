@@ -1,3 +1,4 @@
+import { copyOf } from '../pages.js';
 import { compute } from './compute.js';
 import {
   type ElementwiseOp,
@@ -200,7 +201,7 @@ export class Tensor {
 
 /** Known values that kernels take as input, so that changing them needs no compilation. */
 export function tensor(values: number | ArrayLike<number>): Tensor {
-  const copy = typeof values === 'number' ? Float64Array.of(values) : Float64Array.from(values);
+  const copy = typeof values === 'number' ? Float64Array.of(values) : copyOf(values);
   return new Tensor({ op: 'data', size: copy.length, args: [], values: copy });
 }
 

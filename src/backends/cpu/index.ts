@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { planTiles } from '../../tensor/fusion/tiles.js';
 import type { Backend, Demand, Routine } from '../backend.js';
-import { node } from './host.js';
+import { node } from '../../host.js';
 import type { Builder } from './machine.js';
 import { link } from './routine.js';
 import { MOST_THREADS } from './team.js';

@@ -1,5 +1,5 @@
 import type { TileLoop } from '../../tensor/fusion/tiles.js';
-import { cutIntoPhases } from './phases.js';
+import { type ChainLimit, cutIntoPhases } from './phases.js';
 import { type Line, expand } from './primitives.js';
 
 /** In a shorter loop, all rounds overlap anyway. */
@@ -16,10 +16,12 @@ export interface Nest {
   slots: number;
 }
 
-export function nestOf({ size, body, shortcut }: TileLoop): Nest {
+export function nestOf({ size, body, shortcut }: TileLoop, longestChain: ChainLimit): Nest {
   const lines = expand(body);
   return {
-    ...(size < SMALLEST_PHASED ? { phases: [lines], slots: 0 } : cutIntoPhases(lines)),
+    ...(size < SMALLEST_PHASED
+      ? { phases: [lines], slots: 0 }
+      : cutIntoPhases(lines, longestChain)),
     shortcut: shortcut && { test: expand(shortcut.test), body: expand(shortcut.body) },
   };
 }

@@ -13,14 +13,18 @@ const LATENCIES: { [Op in Primitive]?: number } = {
   sub: 3,
   mul: 3,
   mulAdd: 4,
+  mulSub: 4,
+  subMul: 4,
   div: 13,
   sqrt: 20,
   where: 2,
 };
 const GATHER_LATENCY = 10;
-/** The chain that a phase aims at, and how far a cut may move to where fewer values cross it. */
-const LONGEST_CHAIN = 50;
+/** How far a cut may move to where fewer values cross it. */
 const SLACK = 8;
+
+/** The chain, in cycles, that a phase aims at, given how many lines are left to place. */
+export type ChainLimit = (lines: number) => number;
 
 function latencyOf(line: Line): number {
   if (line.kind === 'apply') return LATENCIES[line.op] ?? 1;
@@ -33,8 +37,11 @@ function isFree({ kind }: Line): boolean {
 }
 
 /** Bodies that do the work of one when run in turn. They hand values on through numbered slots. */
-export function cutIntoPhases(body: Line[]): { phases: Line[][]; slots: number } {
-  const members = choosePhases(body);
+export function cutIntoPhases(
+  body: Line[],
+  longestChain: ChainLimit,
+): { phases: Line[][]; slots: number } {
+  const members = choosePhases(body, longestChain);
   if (members.length < 2) return { phases: [body], slots: 0 };
   const lastUse = new Int32Array(body.length);
   members.forEach((own, phase) => {
@@ -71,7 +78,7 @@ export function cutIntoPhases(body: Line[]): { phases: Line[][]; slots: number }
 }
 
 /** The positions of the lines in each phase. Each cut is the narrowest near where it is due. */
-function choosePhases(body: Line[]): number[][] {
+function choosePhases(body: Line[], longestChain: ChainLimit): number[][] {
   const latencies = body.map(latencyOf);
   const operands = body.map((line) => operandsOf(line).filter((used) => !isFree(body[used])));
   const phases: number[][] = [];
@@ -87,8 +94,9 @@ function choosePhases(body: Line[]): number[][] {
       height[index] += latencies[index];
       for (const used of operands[index]) height[used] = Math.max(height[used], height[index]);
     }
-    if (total <= LONGEST_CHAIN) return [...phases, left];
-    const due = total / Math.ceil(total / LONGEST_CHAIN);
+    const longest = longestChain(left.length);
+    if (total <= longest) return [...phases, left];
+    const due = total / Math.ceil(total / longest);
 
     const network = new FlowNetwork();
     const isLate = (index: number): boolean => depth[index] - latencies[index] / 2 > due + SLACK;

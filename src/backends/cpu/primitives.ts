@@ -1,12 +1,13 @@
 /* Functions that processors lack, written once in the vector instructions that all of them have. */
 import type { ElementwiseOp } from '../../tensor/elementwise.js';
+import type { Contracted, Contraction } from '../../tensor/fusion/contract.js';
 import { type Instruction, withOperands } from '../../tensor/fusion/kernel.js';
 import type { Requirement } from '../../tensor/fusion/shortcut.js';
 
 /** The ops on bits treat a number as an unsigned 64-bit integer. A shift is by a constant. */
 export type Primitive =
   | Exclude<ElementwiseOp, keyof typeof FUNCTIONS | 'broadcast' | 'stopGradient'>
-  | 'mulAdd' // a b + c, rounded once where the processor can
+  | Contraction // rounded once where the processor can
   | 'addBits'
   | 'subtractBits'
   | 'shiftLeft'
@@ -26,7 +27,7 @@ type Apply = (op: Primitive, ...operands: Value[]) => Value;
 const FUNCTIONS = { inverseCbrt, exp, log, pow };
 
 /** The same loop body in primitives alone. */
-export function expand(body: readonly (Instruction | Requirement)[]): Line[] {
+export function expand(body: readonly (Contracted | Requirement)[]): Line[] {
   const lines: Line[] = [];
   const push = (line: Line): number => lines.push(line) - 1;
   const lineOf = (value: Value): number =>
@@ -66,9 +67,10 @@ function fromBits(bits: bigint): number {
 
 /** For x > 0. A third of the bit pattern guesses x^(-1/3) to 4 %; two fourth-order steps finish it. */
 function inverseCbrt(apply: Apply, x: Value): Value {
-  let third = apply('shiftRight', x, 2);
-  for (const bits of [2, 4, 8]) third = apply('addBits', third, apply('shiftRight', third, bits));
-  let root = apply('subtractBits', fromBits(0x553ed9ff00000000n), third);
+  // Above 2^52, the lowest bits of a number are a whole number that arithmetic can work on.
+  const pattern = apply('addBits', apply('shiftRight', x, 12), 2 ** 52);
+  const guess = apply('mulAdd', pattern, -1 / 3, (4 / 3) * 2 ** 52 + 0x553ed9ff00000);
+  let root = apply('shiftLeft', guess, 12);
   for (let step = 0; step < 2; step++) {
     const error = apply('mulAdd', apply('mul', x, root), apply('mul', root, root), -1);
     const series = apply('mulAdd', apply('mulAdd', error, -14 / 81, 2 / 9), error, -1 / 3);

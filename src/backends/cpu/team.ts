@@ -1,9 +1,10 @@
 import type { MessagePort } from 'node:worker_threads';
 import { ComputationError } from '../../errors.js';
+import { node } from '../../host.js';
 import type { Heap } from '../heap.js';
 import * as slots from './board.js';
 import { type Job, type LoadedJob, awaitChange, takePart } from './board.js';
-import { node, startWorker } from './host.js';
+import { startWorker } from './start-worker.js';
 
 /** Each part of a round has one bit of an integer. */
 export const MOST_THREADS = 31;

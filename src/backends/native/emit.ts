@@ -10,11 +10,17 @@ import type { IndexTable } from '../../tensor/index-table.js';
 import type { Build, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
 import { nestOf } from '../cpu/nest.js';
+import type { ChainLimit } from '../cpu/phases.js';
 import type { Line } from '../cpu/primitives.js';
 import { emitOp, literal } from './ops.js';
-import { PREFETCH_DISTANCE, type Stream, streamsOf } from './prefetch.js';
+import { PREFETCH_DISTANCE, type Stream, coldPlaces, streamsOf } from './prefetch.js';
 import { PRELUDE, driver } from './prelude.js';
 import { TAPE } from './tape.js';
+
+/** The compiler interleaves the chains of a long body, which then needs fewer cuts. */
+const longestChain: ChainLimit = (lines) => Math.max(90, lines / 4);
+/** A shift by more than this depends on the size of the mesh. */
+const NEAR = 4;
 
 type Operand = Place | IndexTable | number;
 
@@ -38,7 +44,8 @@ export function emitLibrary(
   // Kernels that differ only in their operands share a function.
   const entryOf = memoize((text: string) => functions.push(text) - 1);
   let deskLength = 0;
-  const entries = plan.kernels.map((kernel) => {
+  const cold = coldPlaces(plan);
+  const entries = plan.kernels.map((kernel, index) => {
     const {
       text,
       operands,
@@ -46,7 +53,7 @@ export function emitLibrary(
     }: Emitted = kernel.kind === 'tape'
       ? { text: TAPE, operands: [kernel.work, codeAt(kernel.code)] }
       : kernel.kind === 'loop'
-        ? emitLoop(kernel, plan.scratchFrame)
+        ? emitLoop(kernel, plan.scratchFrame, cold[index])
         : emitSpread(kernel);
     deskLength = Math.max(deskLength, slots * STRIP);
     return { entry: entryOf(text), operands: store(Int32Array.from(operands.flatMap(encode))) };
@@ -71,9 +78,9 @@ function emitSpread({ to, targets, from }: SpreadKernel): Emitted {
   return { text: lines.join('\n'), operands: [to, targets, ...(from ? [from, from.table] : [])] };
 }
 
-function emitLoop(kernel: TileLoop, scratchFrame: number): Emitted {
+function emitLoop(kernel: TileLoop, scratchFrame: number, cold: Set<Place>): Emitted {
   const { size } = kernel;
-  const { phases, shortcut, slots } = nestOf(kernel);
+  const { phases, shortcut, slots } = nestOf(kernel, longestChain);
   // The arrays that are stored come first, for `trim`.
   const stored = kernel.body.flatMap((line) => (line.kind === 'store' ? [line.to] : []));
   const operands: Operand[] = [...stored];
@@ -83,12 +90,18 @@ function emitLoop(kernel: TileLoop, scratchFrame: number): Emitted {
     before.push(`${type} p${before.length} = ${expression};`);
     return `p${before.length - 1}`;
   };
-  const array = memoize((place: Place) =>
-    declare(
-      'double *',
-      `array(${stored.includes(place) ? stored.indexOf(place) : operand(place)})`,
-    ),
+  const windowsAt = memoize((shift: number) =>
+    declare('double *', `array(${operand({ frame: scratchFrame + 1, offset: shift })})`),
   );
+  const array = memoize((place: Place) => {
+    if (place.frame <= scratchFrame) {
+      const position = stored.includes(place) ? stored.indexOf(place) : operand(place);
+      return declare('double *', `array(${position})`);
+    }
+    // Windows share a few pointers, since there are too few registers for one each.
+    const far = Math.abs(place.shift ?? 0) > NEAR ? place.shift! : 0;
+    return `(${windowsAt(far)} + ${place.offset - far})`;
+  });
   const scalar = memoize((place: Place) =>
     declare('Vector', `splat(${declare('double', `*array(${operand(place)})`)})`),
   );
@@ -165,7 +178,7 @@ function emitLoop(kernel: TileLoop, scratchFrame: number): Emitted {
         }
       }
     };
-    lines.push(...streamsOf(body, size, scratchFrame).map(prefetch));
+    lines.push(...streamsOf(body, size, cold).map(prefetch));
     for (const line of body) values.push(emit(line));
     return lines;
   };

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { koffi } from '../cpu/host.js';
+import { koffi } from '../../host.js';
 import type { Builder } from '../cpu/machine.js';
 import { findLibrary } from './cache.js';
 import { type Compiler, Unavailable, findCompiler } from './compiler.js';

@@ -1,4 +1,4 @@
-import { koffi } from '../cpu/host.js';
+import { koffi } from '../../host.js';
 import type { Runner } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
 

@@ -89,11 +89,17 @@ INLINE Vector blend(Mask mask, Vector a, Vector b) {
 #else
 #define blend where
 #endif
-#ifdef __FMA__
+#if LANES == 8 && !defined __clang__
+#define mulAdd(a, b, c) __builtin_ia32_vfmaddpd512_mask(a, b, c, 255, 4)
+#elif LANES == 4 && defined __FMA__ && !defined __clang__
+#define mulAdd __builtin_ia32_vfmaddpd256
+#elif defined __FMA__
 INLINE Vector mulAdd(Vector a, Vector b, Vector c) INSTRUCTION("vfmadd213pd %3, %2, %0", "0"(a), "v"(b), "v"(c))
 #else
 INLINE Vector mulAdd(Vector a, Vector b, Vector c) { return a * b + c; }
 #endif
+#define mulSub(a, b, c) mulAdd(a, b, -(c))
+#define subMul(a, b, c) mulAdd(-(a), b, c)
 `;
 
 /** `operands` lists a kernel's arrays as pairs of a frame and an offset. Frame 0 is the heap. */

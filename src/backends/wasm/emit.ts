@@ -19,6 +19,9 @@ export interface Addresses {
   tape(code: Int32Array): number;
 }
 
+/** In cycles. It is shorter than in C, since V8 does not interleave chains. */
+const LONGEST_CHAIN = 50;
+
 const get = (name: string): string => `(local.get $${name})`;
 const int = (value: number): string => `(i32.const ${value})`;
 const plus = (a: string, b: string): string => `(i32.add ${a} ${b})`;
@@ -122,7 +125,7 @@ interface Body {
 
 function emitLoop(kernel: TileLoop, addresses: Addresses): Body {
   const { size } = kernel;
-  const { phases, shortcut, slots } = nestOf(kernel);
+  const { phases, shortcut, slots } = nestOf(kernel, () => LONGEST_CHAIN);
   const [before, after]: string[][] = [[], []];
   let vectors = 0;
   const constant = (value: number): string =>

@@ -1,5 +1,5 @@
 import type { IndexTable } from '../../tensor/index-table.js';
-import { node } from '../cpu/host.js';
+import { node } from '../../host.js';
 import type { Builder, Store } from '../cpu/machine.js';
 import { memoize } from '../cpu/memoize.js';
 import { type Addresses, emitModule } from './emit.js';

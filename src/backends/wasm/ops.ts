@@ -28,6 +28,8 @@ export function emitOp(op: Primitive, args: string[], last: Line): string {
   const [a, b, c] = args;
   if (INSTRUCTIONS[op]) return `(${INSTRUCTIONS[op]} ${args.join(' ')})`;
   if (op === 'mulAdd') return `(f64x2.add (f64x2.mul ${a} ${b}) ${c})`;
+  if (op === 'mulSub') return `(f64x2.sub (f64x2.mul ${a} ${b}) ${c})`;
+  if (op === 'subMul') return `(f64x2.sub ${c} (f64x2.mul ${a} ${b}))`;
   if (op === 'where') {
     if (c === ZERO) return `(v128.and ${a} ${b})`;
     return b === ZERO ? `(v128.andnot ${c} ${a})` : `(v128.bitselect ${b} ${c} ${a})`;

@@ -56,7 +56,14 @@ export function groupPasses(passes: Pass[]): Pass[][] {
     awaits.set(pass, awaited);
   }
 
-  const large = passes.filter(isTiled);
+  // A shorter loop that none of the longest needs goes last, where it cannot come between them.
+  const tiled = passes.filter(isTiled);
+  const longest = Math.max(...tiled.map(({ size }) => size));
+  const canWait = (pass: Pass): boolean =>
+    tiled.every(
+      (other) => other.size < longest || (other !== pass && !needs.get(other)!.has(pass)),
+    );
+  const large = [...tiled.filter((pass) => !canWait(pass)), ...tiled.filter(canWait)];
   const crossing = (group: Pass[]): number =>
     group
       .flatMap(({ roots }) => [...roots])

@@ -6,6 +6,8 @@ import type { IndexTable } from '../index-table.js';
 export interface Place {
   frame: number;
   offset: number;
+  /** The part of the offset by which a shifted read is moved from the array's start. */
+  shift?: number;
   /** Whether it is expected to hold zeros where the mesh is dry. */
   vanishes?: boolean;
 }
@@ -18,7 +20,7 @@ export type Instruction =
   | { kind: 'gather'; from: Place; table: IndexTable }
   | { kind: 'take'; from: Place; operand: number }
   | { kind: 'findInterval'; from: Place; length: number; operand: number }
-  | { kind: 'apply'; op: ElementwiseOp; operands: number[] }
+  | { kind: 'apply'; op: ElementwiseOp; operands: number[]; isDerivative?: boolean }
   | { kind: 'store'; to: Place; operand: number }
   | { kind: 'reduce'; op: 'sum' | 'max'; to: Place; operand: number };
 

@@ -5,7 +5,12 @@ import { type Margins, readsStraight } from './layout.js';
 import { type Pass, isReduction } from './schedule.js';
 
 /** A pass as a kernel, once all that it reads and writes has a place. */
-export function lower(pass: Pass, places: Map<Tensor, Place>, margins: Margins): Kernel {
+export function lower(
+  pass: Pass,
+  places: Map<Tensor, Place>,
+  margins: Margins,
+  derivatives?: ReadonlySet<Tensor>,
+): Kernel {
   const placeOf = (node: Tensor): Place => places.get(node)!;
   const [first] = pass.roots;
   if (first.op === 'scatter') {
@@ -30,13 +35,16 @@ export function lower(pass: Pass, places: Map<Tensor, Place>, margins: Margins):
   const computeLine = (node: Tensor): number => {
     const { op, args, definition } = node;
     if (op === 'broadcast') return lineOf(args[0]);
-    if (isElementwise(op)) return apply(op, ...args.map(lineOf));
+    if (isElementwise(op)) {
+      const isDerivative = derivatives?.has(node);
+      return push({ kind: 'apply', op, operands: args.map(lineOf), isDerivative });
+    }
     if (op === 'sum' || op === 'max') {
       return push({ kind: 'reduce', op, operand: lineOf(args[0]), to: placeOf(node) });
     }
     const from = placeOf(args[0]);
     const loadAt = (offset: number): number =>
-      push({ kind: 'load', from: { ...from, offset: from.offset + offset } });
+      push({ kind: 'load', from: { ...from, offset: from.offset + offset, shift: offset } });
     if (op === 'gather') {
       const [table] = definition.tables!;
       return readsStraight(table, margins)

@@ -14,7 +14,7 @@ const MOST_GATHERS = 4;
 export function outline(
   program: Program,
   margins: Margins,
-): { passes: Pass[]; places: Map<Tensor, Place>; frameCount: number } {
+): { passes: Pass[]; places: Map<Tensor, Place>; outputPlaces: Place[]; frameCount: number } {
   const frames = [...program.inputs, ...program.outputs];
   const layouts = frames.map((nodes) => new Layout(margins, nodes));
   const placesIn = (frame: number): Place[] =>
@@ -23,7 +23,12 @@ export function outline(
   const outputs = ownedOutputs(program.outputs.flat());
   const nodes = [...program.inputs.flat(), ...outputs];
   const places = new Map(nodes.map((node, i) => [node, fixedPlaces[i]]));
-  return { passes: schedule(outputs).flatMap(splitIndependent), places, frameCount: frames.length };
+  return {
+    passes: schedule(outputs).flatMap(splitIndependent),
+    places,
+    outputPlaces: outputs.map((node) => places.get(node)!),
+    frameCount: frames.length,
+  };
 }
 
 /** Gives each output a node of its own that a loop writes in full. */

@@ -32,8 +32,8 @@ const OP_COSTS: { [Name in Op]?: number } = {
   atan: 80,
 };
 
-export function costOf({ op }: { op: Op }): number {
-  return OP_COSTS[op] ?? 1;
+export function costOf({ op }: { op: string }): number {
+  return OP_COSTS[op as Op] ?? 1;
 }
 
 export function isReduction(node: Tensor): boolean {

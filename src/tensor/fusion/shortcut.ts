@@ -3,7 +3,8 @@
  * what is left of the loop, with a test of all that was assumed. So a wrong guess costs only time.
  */
 import { type ElementwiseOp, FORMULAS } from '../elementwise.js';
-import { type Instruction, operandsOf, withOperands } from './kernel.js';
+import { type Contracted, type Contraction, isContraction } from './contract.js';
+import { operandsOf, withOperands } from './kernel.js';
 import { costOf } from './schedule.js';
 
 /** The test fails unless this condition holds for every element. */
@@ -13,8 +14,8 @@ export interface Requirement {
 }
 
 export interface Shortcut {
-  test: (Instruction | Requirement)[];
-  body: Instruction[];
+  test: (Contracted | Requirement)[];
+  body: Contracted[];
 }
 
 /** A threshold this low tells round-off from water, and is not expected to be passed. */
@@ -28,11 +29,11 @@ const LARGEST_SHARE = 0.7;
  * Follows the zeros through a body, from the places that are marked `vanishes`, and marks those of
  * its own that then receive only zeros.
  */
-export function findShortcut(original: readonly Instruction[]): Shortcut | undefined {
-  const lines: Instruction[] = [];
-  const push = (line: Instruction): number => lines.push(line) - 1;
+export function findShortcut(original: readonly Contracted[]): Shortcut | undefined {
+  const lines: Contracted[] = [];
+  const push = (line: Contracted): number => lines.push(line) - 1;
   const constant = (value: number): number => push({ kind: 'constant', value });
-  const apply = (op: ElementwiseOp, ...operands: number[]): number =>
+  const apply = (op: ElementwiseOp | Contraction, ...operands: number[]): number =>
     push({ kind: 'apply', op, operands });
   const [zero, moved] = [constant(0), [] as number[]];
   const [zeros, guesses, effects]: number[][] = [[], [], []];
@@ -41,8 +42,14 @@ export function findShortcut(original: readonly Instruction[]): Shortcut | undef
     return line.kind === 'constant' ? line.value : undefined;
   };
 
-  const simplified = (op: ElementwiseOp, operands: number[]): number => {
+  const simplified = (op: ElementwiseOp | Contraction, operands: number[]): number => {
     const values = operands.map(valueAt);
+    if (isContraction(op)) {
+      // With a zero in it, it rounds once even in two steps.
+      if (!values.includes(0)) return apply(op, ...operands);
+      const terms = [simplified('mul', operands.slice(0, 2)), operands[2]];
+      return simplified(op === 'mulAdd' ? 'add' : 'sub', op === 'subMul' ? terms.reverse() : terms);
+    }
     const [a = 0, b = 0, c = 0] = values;
     if (!values.includes(undefined) && !APPROXIMATE.has(op)) return constant(FORMULAS[op](a, b, c));
     const survivor = survivorOf(op, values);
@@ -76,12 +83,12 @@ export function findShortcut(original: readonly Instruction[]): Shortcut | undef
   const copy = copier(lines, test);
   for (const all of conditions)
     test.push({ kind: 'require', operand: copy(all.reduce((a, b) => apply('logicalAnd', a, b))) });
-  const body: Instruction[] = [];
+  const body: Contracted[] = [];
   effects.forEach(copier(lines, body));
   return work([...test, ...body]) <= LARGEST_SHARE * work(original) ? { test, body } : undefined;
 }
 
-function work(lines: readonly (Instruction | Requirement)[]): number {
+function work(lines: readonly (Contracted | Requirement)[]): number {
   return lines.reduce(
     (total, line) => total + (line.kind === 'apply' ? costOf(line) : +(line.kind !== 'constant')),
     0,
@@ -112,7 +119,7 @@ function survivorOf(op: ElementwiseOp, [a, b, c]: (number | undefined)[]): numbe
 
 /** Gives a function that copies a line to `target` after all that it needs, and says where it is. */
 function copier(
-  source: readonly Instruction[],
+  source: readonly Contracted[],
   target: Shortcut['test'],
 ): (position: number) => number {
   const copies = new Map<number, number>();

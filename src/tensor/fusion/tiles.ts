@@ -1,7 +1,11 @@
 /* A plan for processors with caches: the loops of a stage sweep the arrays together, tile by tile. */
+import { dependents, topologicalOrder } from '../graph.js';
 import { IndexTable } from '../index-table.js';
 import type { Program } from '../step-function.js';
 import type { Tensor } from '../tensor.js';
+import { type Contracted, contract } from './contract.js';
+import { deferSparseParts } from './deferred.js';
+import { choicesAsExtremes } from './extremes.js';
 import { absorbScatters, groupPasses, isTiled, localArrays } from './groups.js';
 import type { Instruction, LoopKernel, Place, Preset, ScatterKernel } from './kernel.js';
 import { Layout, type Margins } from './layout.js';
@@ -23,7 +27,7 @@ export interface SpreadKernel {
   from?: Place & { table: IndexTable };
 }
 
-export type TileLoop = LoopKernel & { shortcut?: Shortcut };
+export type TileLoop = Omit<LoopKernel, 'body'> & { body: Contracted[]; shortcut?: Shortcut };
 
 export type TileKernel = TileLoop | SpreadKernel | TapeKernel;
 
@@ -55,9 +59,16 @@ export function planTiles(
   margins: Margins,
   vanishing: readonly Tensor[] = [],
 ): TiledPlan {
-  const rewritten = gatherFromInputs(program.outputs.flat());
-  const outputs = program.outputs.map(({ length }) => rewritten.splice(0, length));
-  const { passes, places, frameCount: scratchFrame } = outline({ ...program, outputs }, margins);
+  const deferrals = gatherFromInputs(choicesAsExtremes(program.outputs.flat())).map((node) =>
+    deferSparseParts(node),
+  );
+  const bulks = deferrals.map(({ bulk }) => bulk);
+  // The values of the deferred parts are one more frame of outputs, with which scratch begins.
+  const deferred = deferrals.flatMap(({ parts }) => parts.map(({ values }) => values));
+  const outputs = [...program.outputs.map(({ length }) => bulks.splice(0, length)), deferred];
+  const { passes, places, outputPlaces, frameCount } = outline({ ...program, outputs }, margins);
+  const scratchFrame = frameCount - 1;
+  const derivatives = dependents(topologicalOrder([...places.keys()]), program.derivatives ?? []);
   for (const node of vanishing) places.get(node)!.vanishes = true;
   const isTotal = (node: Tensor): boolean =>
     Boolean(program.accumulates) && places.get(node)?.frame === scratchFrame - 1;
@@ -69,7 +80,7 @@ export function planTiles(
   const windows = localArrays(groups).map((nodes) => nodes.filter((node) => !places.has(node)));
   const inWindow = (offset: number): Place => ({ frame: scratchFrame + 1, offset });
   for (const node of windows.flat()) places.set(node, inWindow(0));
-  const scratch = new Layout(margins);
+  const scratch = new Layout(margins, deferred);
   const presets = placeTemporaries(groups, places, scratch, scratchFrame);
   const lowerSolve = solveLowering(
     places,
@@ -84,16 +95,18 @@ export function planTiles(
     const [first] = group[0].roots;
     if (first.op === 'solve') return lowerSolve(first).map(whole);
     if (!group.some(isTiled)) {
-      const kernel = lower(group[0], places, margins);
-      return (kernel.kind === 'loop' ? [kernel] : [zeroing(kernel), ...spreadsOf(kernel)]).map(
-        whole,
-      );
+      const kernel = lower(group[0], places, margins, derivatives);
+      return (
+        kernel.kind === 'loop'
+          ? [{ ...kernel, body: contract(kernel.body) }]
+          : [zeroing(kernel), ...spreadsOf(kernel)]
+      ).map(whole);
     }
     const arrangement = arrange(group, windows[index]);
     for (const [node, offset] of arrangement.offsets) places.set(node, inWindow(offset));
     const totals: LoopKernel[] = [];
     const sweeps = group.map((pass, i): Sweep => {
-      const [kernel, pace] = [lower(pass, places, margins), arrangement.paces[i]];
+      const [kernel, pace] = [lower(pass, places, margins, derivatives), arrangement.paces[i]];
       if (kernel.kind === 'scatter')
         return { ...pace, kernels: spreadsOf(kernel).map(add), clears: kernel.to.offset };
       const allocate = (size: number): Place => ({
@@ -101,11 +114,19 @@ export function planTiles(
         offset: scratch.append(size),
       });
       totals.push(...reduceByTiles(kernel, pace, arrangement, allocate));
-      const shortcut = vanishing.length ? findShortcut(kernel.body) : undefined;
-      return { ...pace, kernels: [add({ ...kernel, shortcut })] };
+      const body = contract(kernel.body);
+      const shortcut = vanishing.length ? findShortcut(body) : undefined;
+      return { ...pace, kernels: [add({ ...kernel, body, shortcut })] };
     });
     const { runUp, span } = arrangement;
     return [{ kind: 'tiled', size: group[0].size, sweeps, runUp, span }, ...totals.map(whole)];
+  });
+  const sources = outputPlaces.slice(deferrals.length);
+  deferrals.forEach(({ parts }, i) => {
+    const placed = parts.map(({ table }) => ({ from: sources.shift()!, table }));
+    stages.push(
+      ...spreadsOf({ kind: 'scatter', to: { ...outputPlaces[i] }, parts: placed }).map(whole),
+    );
   });
   return { kernels, stages, scratchFrame, scratchLength: scratch.length, presets };
 }

@@ -52,14 +52,21 @@ export function arrange(group: Pass[], windows: Tensor[]): Arrangement {
   }
   const runUp = Math.ceil(Math.max(...paces.map(({ lead, lag }) => lead + lag)) / TILE);
   const offsets = new Map<Tensor, number>();
-  let span = runUp * TILE;
+  // The last window so far, and how far ahead of the tile it is written.
+  let [offset, ahead] = [-TILE, runUp * TILE];
   for (const node of windows) {
     const pace = paceOf(node)!;
-    const offset = span + roundUp(-Math.min(oldest.get(node) ?? Infinity, pace.lead));
+    offset += TILE + spacing(ahead - Math.min(oldest.get(node) ?? Infinity, pace.lead));
     offsets.set(node, offset);
     if (shifted.has(node)) pace.shifted.push(offset);
-    // The gap puts neighbouring windows on different cache sets.
-    span = offset + pace.lead + TILE + 5 * ALIGNMENT;
+    ahead = pace.lead;
   }
-  return { paces, offsets, runUp, span };
+  return { paces, offsets, runUp, span: offset + TILE + spacing(ahead) };
+}
+
+/** The room between two windows. It has few values, so that many meshes share compiled code. */
+function spacing(needed: number): number {
+  const room = needed <= 2 * STRIP ? 2 * STRIP : Math.max(TILE, 2 ** Math.ceil(Math.log2(needed)));
+  // The rest puts neighbouring windows on different cache sets.
+  return room + 5 * ALIGNMENT;
 }

@@ -1,0 +1,44 @@
+/* The first touch of a page costs more than most work on it, above all on a virtual machine. */
+import { koffi, node } from './host.js';
+
+const [MADV_HUGEPAGE, MADV_POPULATE_WRITE] = [14, 23];
+const HUGE_PAGE_BYTES = 2 ** 21;
+/** A multiple of the size of a page on any processor. */
+const PAGE_BYTES = 2 ** 16;
+/** Less memory than this does not repay loading koffi. */
+const FEWEST_BYTES = 2 ** 20;
+
+let madvise: ((address: bigint, bytes: number, advice: number) => number) | undefined;
+let isHeard = node?.platform === 'linux';
+
+/** Advice on the memory from its first multiple of `unit` bytes on. */
+function advise(memory: Float64Array, advice: number, unit: number): void {
+  if (!isHeard || memory.byteLength < Math.max(unit, FEWEST_BYTES)) return;
+  try {
+    madvise ??= koffi().load(null).func('int madvise(void *, size_t, int)');
+    const address = koffi().address(memory);
+    const skipped = BigInt.asUintN(Math.log2(unit), -address);
+    madvise!(address + skipped, memory.byteLength - Number(skipped), advice);
+  } catch {
+    // Results are the same without advice.
+    isHeard = false;
+  }
+}
+
+export function adviseHugePages(memory: Float64Array): void {
+  advise(memory, MADV_HUGEPAGE, HUGE_PAGE_BYTES);
+}
+
+/** Zeros that are about to be overwritten. Linux is asked for all of their pages at once. */
+export function arrayToFill(length: number): Float64Array {
+  const array = new Float64Array(length);
+  adviseHugePages(array);
+  advise(array, MADV_POPULATE_WRITE, PAGE_BYTES);
+  return array;
+}
+
+export function copyOf(values: ArrayLike<number>): Float64Array {
+  const copy = arrayToFill(values.length);
+  copy.set(values);
+  return copy;
+}
