@@ -13,7 +13,7 @@ let isHeard = node?.platform === 'linux';
 
 /** Advice on the memory from its first multiple of `unit` bytes on. */
 function advise(memory: Float64Array, advice: number, unit: number): void {
-  if (!isHeard || memory.byteLength < Math.max(unit, FEWEST_BYTES)) return;
+  if (!isHeard || memory.byteLength < Math.max(2 * unit, FEWEST_BYTES)) return;
   try {
     madvise ??= koffi().load(null).func('int madvise(void *, size_t, int)');
     const address = koffi().address(memory);
@@ -41,4 +41,13 @@ export function copyOf(values: ArrayLike<number>): Float64Array {
   const copy = arrayToFill(values.length);
   copy.set(values);
   return copy;
+}
+
+/** Zeros that are only read. They lie within huge pages, for all of which Linux has one of zeros. */
+export function zerosToRead(length: number): Float64Array {
+  if (8 * length < FEWEST_BYTES) return new Float64Array(length);
+  const margin = HUGE_PAGE_BYTES / 8;
+  const padded = new Float64Array(length + 2 * margin);
+  adviseHugePages(padded);
+  return padded.subarray(margin, margin + length);
 }

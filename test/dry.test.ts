@@ -19,11 +19,14 @@ test('shortcuts leave the results of random graphs as they are', async () => {
   const property = fc.asyncProperty(
     recipes(fc.integer({ min: 2048, max: 5000 })),
     async (recipe) => {
-      const { inputs, values, outputs } = randomGraph(...recipe);
+      const { inputs, values, outputs, derivatives } = randomGraph(...recipe);
       values[0].fill(0, 150);
       values[1].fill(0, 100, 1900);
-      const full = await runFused(backend, inputs, outputs, values);
-      const short = await runFused(backend, inputs, outputs, values, inputs.slice(0, 2));
+      const full = await runFused(backend, inputs, outputs, values, { derivatives });
+      const short = await runFused(backend, inputs, outputs, values, {
+        derivatives,
+        vanishing: inputs.slice(0, 2),
+      });
       full.forEach((exact, i) => expect(differences(exact, short[i])).toBe(0));
     },
   );

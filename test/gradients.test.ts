@@ -208,6 +208,19 @@ describe('adjoint, tangent and central differences agree', () => {
       1e-6,
     );
   });
+
+  test.each(['morphologicalFactor', 'diameter'])('with a fixed step, for the %s', (path) =>
+    expectExactGradient(
+      {
+        ...smooth,
+        sediment,
+        time: { end: 400, step: 0.11 },
+        observations: { load: gauge('concentration', 70, [150, 390], 0.2) },
+        controls: { [`sediment.${path}`]: {} },
+      },
+      1e-6,
+    ),
+  );
 });
 
 test('behind a front on triangles, the gradient of muscl holds for a step of 0.5 %', async () => {

@@ -11,11 +11,11 @@ export const hasNative = (await loadBackend('auto', { cells: 1 })).name === 'nat
 export const CPU_BACKENDS = hasNative ? ['wasm', 'native'] : ['wasm'];
 
 /** Runs a graph as fused kernels, twice, since the second run meets used scratch memory. */
-export async function runFused(backend, inputs, outputs, values, vanishing) {
+export async function runFused(backend, inputs, outputs, values, { vanishing, derivatives } = {}) {
   const heap = new Heap(backend.sharesHeap);
   const margins = marginsOf(outputs);
   const routine = await backend.compile(
-    { inputs: [inputs], outputs: [outputs] },
+    { inputs: [inputs], outputs: [outputs], derivatives },
     { heap, margins, vanishing },
   );
   const [from, to] = [inputs, outputs].map((nodes) => {
@@ -62,6 +62,10 @@ const STEPS = {
   log: (a) => a.square().add(1).log(),
   extremes: (a, b, { given }) => a.minimum(b).add(a.maximum(given)).mul(0.5),
   where: (a, b, { given }) => where(given.greater(0).logicalAnd(given.less(0.7)), a, b),
+  choice: (a, b, { given }) =>
+    where(a.less(given), a, given)
+      .sub(where(b.less(0), 0, b))
+      .mul(0.5),
   shift: (a, _, { random }) => shift(a, random() < 0.5 ? 1 : -1),
   far: (a, b, { random }) =>
     shift(a, Math.round(1400 * (random() - 0.5)))
@@ -114,7 +118,7 @@ export function randomGraph(size, seed, steps) {
     nodes.push(broadcast(STEPS[name](recent(a), recent(b), tools), size));
   const results = [recent(0), recent(2), recent(1).sum()];
   const slopes = vjp([recent(0)], inputs.slice(0, 3), [inputs[1]]);
-  return { inputs, values, outputs: [...results, ...slopes] };
+  return { inputs, values, outputs: [...results, ...slopes], derivatives: [inputs[1]] };
 }
 
 /** The arguments of `randomGraph`. */

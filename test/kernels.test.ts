@@ -22,12 +22,12 @@ describe.each(CPU_BACKENDS)('%s', (name) => {
   test('random graphs and their adjoints match the host', async () => {
     const backend = await loadBackend(name, { cells: 1, threads: 1 });
     const property = fc.asyncProperty(graphs, async (recipe) => {
-      const { inputs, values, outputs } = randomGraph(...recipe);
+      const { inputs, values, outputs, derivatives } = randomGraph(...recipe);
       const expected = await evaluate(
         outputs,
         inputs.map((node, i) => [node, values[i]]),
       );
-      const found = await runFused(backend, inputs, outputs, values);
+      const found = await runFused(backend, inputs, outputs, values, { derivatives });
       expected.forEach((exact, i) => {
         const error = largest(exact.map((value, k) => value - found[i][k]));
         expect(error).toBeLessThanOrEqual(1e-10 * (1 + largest(exact)));
@@ -84,6 +84,26 @@ describe.each(CPU_BACKENDS)('%s', (name) => {
       }),
     );
     expect(wrong).toEqual([]);
+  });
+
+  test('the inverse cube root is good to the last digit at any exponent', async () => {
+    const values = Float64Array.from({ length: 6000 }, (_, i) => 1.2589 ** (i - 3000));
+    const x = input(values.length);
+    const backend = await loadBackend(name, { cells: 1 });
+    const [roots] = await runFused(backend, [x], [elementwise('inverseCbrt', x)], [values]);
+    expect(largest(roots.map((root, i) => root * Math.cbrt(values[i]) - 1))).toBeLessThan(5e-16);
+  });
+
+  test('equal products cancel exactly beside a derivative', async () => {
+    const inputs = [0, 1, 2, 3].map(() => input(100));
+    const [a, b, copy, change] = inputs;
+    const balance = a.mul(b).sub(copy.mul(b));
+    const values = [3, 7, 3, 11].map((k) => new Float64Array(100).map((_, i) => (i + 1) / k));
+    const backend = await loadBackend(name, { cells: 1 });
+    const [found] = await runFused(backend, inputs, [balance.mul(change)], values, {
+      derivatives: [change],
+    });
+    expect(largest(found)).toBe(0);
   });
 
   test('a condition may be combined with a constant one', async () => {

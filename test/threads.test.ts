@@ -15,11 +15,11 @@ test('random graphs give the same bits on any number of threads', async () => {
     graphs,
     fc.integer({ min: 2, max: 4 }),
     async (recipe, many) => {
-      const { inputs, values, outputs } = randomGraph(...recipe);
+      const { inputs, values, outputs, derivatives } = randomGraph(...recipe);
       const results = [];
       for (const threads of [1, many]) {
         const backend = await loadBackend('wasm', { cells: recipe[0], threads });
-        const arrays = await runFused(backend, inputs, outputs, values);
+        const arrays = await runFused(backend, inputs, outputs, values, { derivatives });
         results.push(Buffer.concat(arrays.map(({ buffer }) => Buffer.from(buffer))));
       }
       expect(results[1].equals(results[0])).toBe(true);

@@ -1,3 +1,4 @@
+import { arrayToFill } from '../pages.js';
 import { IndexTable } from '../tensor/index-table.js';
 import { type Stencil, gather, shift } from '../tensor/ops.js';
 import { type Tensor, broadcast, tensor, uniform } from '../tensor/tensor.js';
@@ -36,8 +37,11 @@ export function createGrid(options: GridOptions): Mesh {
   const positions = keeps ? everywhere.filter((at) => keeps(at, xOf(at), yOf(at))) : everywhere;
   const cellAt = new Int32Array(everywhere.length).fill(-1);
   positions.forEach((position, cell) => (cellAt[position] = cell));
-  const perCell = (value: (position: number) => number): Float64Array =>
-    new Float64Array(positions.length).map((_, cell) => value(positions[cell]));
+  const perCell = (value: (position: number) => number): Float64Array => {
+    const values = arrayToFill(positions.length);
+    for (let cell = 0; cell < values.length; cell++) values[cell] = value(positions[cell]);
+    return values;
+  };
   const [x, y] = [perCell(xOf), perCell(yOf)];
   const widths = width && perCell((at) => (width[at] + width[at + 1]) / 2);
 

@@ -16,12 +16,16 @@ export function findInterval(knots: ArrayLike<number>, value: number): number {
 
 /** The position of the first value that is not finite, or -1. */
 export function firstNonFinite(values: Float64Array): number {
-  let i = 0;
-  // Four at a time, while their sum shows that all are finite.
-  for (; i + 4 <= values.length; i += 4)
-    if ((values[i] + values[i + 1] + (values[i + 2] + values[i + 3])) * 0 !== 0) break;
-  for (; i < values.length; i++) if (values[i] * 0 !== 0) return i;
+  for (let i = finiteFours(values); i < values.length; i++) if (values[i] * 0 !== 0) return i;
   return -1;
+}
+
+/** How many values, taken four at a time, have finite sums. */
+function finiteFours(values: Float64Array): number {
+  let i = 0;
+  for (const end = values.length - 3; i < end; i += 4)
+    if ((values[i] + values[i + 1] + (values[i + 2] + values[i + 3])) * 0 !== 0) break;
+  return i;
 }
 
 /**

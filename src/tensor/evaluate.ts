@@ -1,4 +1,4 @@
-import { copyOf } from '../pages.js';
+import { copyOf, zerosToRead } from '../pages.js';
 import { compute } from './compute.js';
 import { isElementwise } from './elementwise.js';
 import { topologicalOrder } from './graph.js';
@@ -57,6 +57,8 @@ export async function evaluate(
     else if (start !== undefined) {
       values.set(node, args[0].subarray(start, start + node.size));
       borrowed.add(node);
+    } else if (node.op === 'broadcast' && isZero(args[0]) && lastUser.has(node)) {
+      values.set(node, zerosToRead(node.size));
     } else {
       const fits = (spare: Float64Array): boolean => spare.length === node.size;
       const at = isElementwise(node.op) ? spares.findLastIndex(fits) : -1;
@@ -71,6 +73,8 @@ export async function evaluate(
   await finishWave();
   return outputs.map((node) => (borrowed.has(node) ? copyOf(valueOf(node)) : valueOf(node)));
 }
+
+const isZero = (values: Float64Array): boolean => values.length === 1 && Object.is(values[0], 0);
 
 /** Splits an order so that concurrent ops come together, and each before the wave that needs it. */
 function inWaves(order: Tensor[]): Tensor[][] {

@@ -23,6 +23,13 @@ const LONGEST_SPIN_MS = 5;
 /** How long this thread's latest part took. The others end within a share of that. */
 let latestPartMs = 0;
 
+/** A function of its own is optimised once and quickly, which matters while all cores are busy. */
+function changesSoon(board: Int32Array, position: number, value: number): boolean {
+  let tries = 4000;
+  while (tries > 0 && Atomics.load(board, position) === value) tries--;
+  return tries > 0;
+}
+
 /** Waits until the board no longer holds `value` at `position`. False if the time ran out. */
 export function awaitChange(
   board: Int32Array,
@@ -32,7 +39,7 @@ export function awaitChange(
 ): boolean {
   const until = performance.now() + Math.min(SHORTEST_SPIN_MS + latestPartMs / 2, LONGEST_SPIN_MS);
   do {
-    for (let i = 0; i < 200; i++) if (Atomics.load(board, position) !== value) return true;
+    if (changesSoon(board, position, value)) return true;
   } while (performance.now() < until);
   return Atomics.wait(board, position, value, milliseconds) !== 'timed-out';
 }

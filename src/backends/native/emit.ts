@@ -116,7 +116,9 @@ function emitLoop(kernel: TileLoop, scratchFrame: number, cold: Set<Place>): Emi
   const prefetch = ({ place, table }: Stream): string => {
     const start = place ? array(place) : tableOf(table!);
     const index = place && table ? `${tableOf(table)}[i]` : 'i';
-    return `__builtin_prefetch(${start} + ${index} + ${PREFETCH_DISTANCE});`;
+    // Another thread may hold a copy of what is about to be overwritten.
+    const isWritten = +stored.includes(place!);
+    return `__builtin_prefetch(${start} + ${index} + ${PREFETCH_DISTANCE}, ${isWritten});`;
   };
 
   const emitBody = (body: Line[]): string[] => {
