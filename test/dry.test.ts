@@ -22,10 +22,11 @@ test('shortcuts leave the results of random graphs as they are', async () => {
       const { inputs, values, outputs, derivatives } = randomGraph(...recipe);
       values[0].fill(0, 150);
       values[1].fill(0, 100, 1900);
+      values[4].fill(0, 100, 1900);
       const full = await runFused(backend, inputs, outputs, values, { derivatives });
       const short = await runFused(backend, inputs, outputs, values, {
         derivatives,
-        vanishing: inputs.slice(0, 2),
+        vanishing: [inputs[0], inputs[1], inputs[4]],
       });
       full.forEach((exact, i) => expect(differences(exact, short[i])).toBe(0));
     },

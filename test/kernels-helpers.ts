@@ -101,7 +101,7 @@ const STEPS = {
 /** A random graph, its adjoint, and values for its inputs. */
 export function randomGraph(size, seed, steps) {
   const random = generator(seed);
-  const inputs = [input(size), input(size), input(1), input(5)];
+  const inputs = [input(size), input(size), input(1), input(5), input(size)];
   const values = inputs.map((node) =>
     Float64Array.from({ length: node.size }, () => 2 * random() - 1),
   );
@@ -117,8 +117,8 @@ export function randomGraph(size, seed, steps) {
   for (const [name, a, b] of steps)
     nodes.push(broadcast(STEPS[name](recent(a), recent(b), tools), size));
   const results = [recent(0), recent(2), recent(1).sum()];
-  const slopes = vjp([recent(0)], inputs.slice(0, 3), [inputs[1]]);
-  return { inputs, values, outputs: [...results, ...slopes], derivatives: [inputs[1]] };
+  const slopes = vjp([recent(0)], inputs.slice(0, 3), [inputs[4]]);
+  return { inputs, values, outputs: [...results, ...slopes], derivatives: [inputs[4]] };
 }
 
 /** The arguments of `randomGraph`. */
