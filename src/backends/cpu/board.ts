@@ -1,20 +1,25 @@
 /* How threads share out a round of work, through a few integers that all of them see. */
 import type { Code, Runner } from './machine.js';
 
-/** A routine as its threads know it: for each round, the task lists that may run at once. */
+/** A routine as its threads know it. */
 export interface Job {
   code: Code;
-  lists: number[][];
   frames: number;
 }
 
 export type LoadedJob = Job & { run: Runner };
 
 /** Positions on the board. */
-export const [UNCLAIMED, UNFINISHED, JOB, ROUND, JOBS_POSTED, SIGNAL, DISMISSED, FAILED] = [
-  0, 1, 2, 3, 4, 5, 6, 7,
+export const [UNCLAIMED, UNFINISHED, JOB, JOBS_POSTED, SIGNAL, DISMISSED, FAILED] = [
+  0, 1, 2, 3, 4, 5, 6,
 ];
-export const BOARD_BYTES = 32;
+/** From a part's slip on: where its two runs of tasks begin and end, and the time that they took. */
+export const [RUN_UP, TILES, MICROSECONDS] = [0, 2, 4];
+export const slipOf = (part: number): number => 8 * (part + 1);
+
+/** Each part of a round has one bit of an integer. */
+export const MOST_THREADS = 31;
+export const BOARD_BYTES = 4 * slipOf(MOST_THREADS);
 
 /** Waking a thread takes about this long, so a shorter wait is better spent watching. */
 const SHORTEST_SPIN_MS = 0.15;
@@ -54,10 +59,13 @@ export function takePart(board: Int32Array, own: number, jobOf: (job: number) =>
     if (!(Atomics.and(board, UNCLAIMED, ~(1 << part)) & (1 << part))) continue;
     try {
       // The round cannot change while one of its parts is unfinished.
-      const { run, lists, frames } = jobOf(Atomics.load(board, JOB));
+      const { run, frames } = jobOf(Atomics.load(board, JOB));
+      const slip = slipOf(part);
       const start = performance.now();
-      run(lists[Atomics.load(board, ROUND)][part], frames);
+      run(board[slip + RUN_UP], board[slip + RUN_UP + 1], frames);
+      run(board[slip + TILES], board[slip + TILES + 1], frames);
       latestPartMs = performance.now() - start;
+      board[slip + MICROSECONDS] = 1000 * latestPartMs;
     } catch (error) {
       Atomics.store(board, FAILED, 1);
       throw error;

@@ -2,9 +2,9 @@ import { InputError } from '../../errors.js';
 import { planTiles } from '../../tensor/fusion/tiles.js';
 import type { Backend, Demand, Routine } from '../backend.js';
 import { node } from '../../host.js';
+import { MOST_THREADS } from './board.js';
 import type { Builder } from './machine.js';
 import { link } from './routine.js';
-import { MOST_THREADS } from './team.js';
 
 /** Beyond this, memory and not the number of cores sets the pace. */
 const MOST_THREADS_UNASKED = 16;

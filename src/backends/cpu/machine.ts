@@ -7,10 +7,10 @@ import { instantiate } from '../wasm/load.js';
 export type Code = { kind: 'wasm'; module: WebAssembly.Module } | { kind: 'native'; path: string };
 
 /**
- * Runs a list of tasks. Both arguments are positions among the heap's integers. The list holds
- * its length, then for each task the fields of `TASK_FIELDS`; `frames` holds each frame's offset.
+ * Runs the tasks from `first` up to `end`, each of which holds the fields of `TASK_FIELDS`. `frames`
+ * holds each frame's offset. All three are positions among the heap's integers.
  */
-export type Runner = (list: number, frames: number) => void;
+export type Runner = (first: number, end: number, frames: number) => void;
 
 export const TASK_FIELDS = ['entry', 'operands', 'begin', 'end', 'slot', 'window', 'desk'] as const;
 

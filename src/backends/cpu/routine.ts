@@ -1,23 +1,26 @@
 import type { TiledPlan } from '../../tensor/fusion/tiles.js';
 import type { Routine } from '../backend.js';
 import type { Heap } from '../heap.js';
+import { Borders } from './borders.js';
 import { type Builder, type Code, type Store, TASK_FIELDS, load } from './machine.js';
 import { CLEAR, type Task, shareOut } from './tasks.js';
-import { teamOf } from './team.js';
+import { type Division, teamOf } from './team.js';
 
 /** A routine on one thread, as plain data. All else that it needs lies on the heap. */
 export interface Portable {
   code: Code;
-  list: number;
+  /** The positions of its first task, and of the end of its last. */
+  tasks: number[];
   frames: number;
 }
 
 export function revive(portable: Portable, heap: Heap): Routine {
-  const { code, list, frames } = portable;
+  const { code, frames } = portable;
+  const [first, end] = portable.tasks;
   const run = load(code, heap.memory, () => heap.values);
   const routine: Routine = (...given) => {
     for (let i = 0; i < given.length; i++) heap.integers[frames + i] = given[i];
-    run(list, frames);
+    run(first, end, frames);
   };
   return Object.assign(routine, { portable });
 }
@@ -30,7 +33,10 @@ export async function link(
   threadsFor: (size: number) => number,
 ): Promise<Routine> {
   const { rounds, windowLength } = shareOut(plan, threadsFor);
-  const threads = Math.max(...rounds.map((round) => round.length));
+  const threads = Math.max(
+    1,
+    ...rounds.map((round) => ('parts' in round ? round.parts.length : 1)),
+  );
   // The threads start up while the compiler works.
   const team = threads > 1 ? teamOf(heap) : undefined;
   team?.recruit(threads);
@@ -40,26 +46,37 @@ export async function link(
   const { code, entries, deskLength } = await build(plan, store, heap.isShared);
   const desks = Array.from({ length: threads }, () => heap.allocate(deskLength));
 
-  const encode = (tasks: Task[], part: number): number => {
-    const integers = new Int32Array(1 + TASK_FIELDS.length * tasks.length).fill(tasks.length);
+  /** Puts lists of tasks end to end, and returns where each begins and where the last ends. */
+  const encode = (lists: Task[][], part: number): number[] => {
+    const tasks = lists.flat();
+    const integers = new Int32Array(TASK_FIELDS.length * tasks.length);
     tasks.forEach(({ kernel, begin, end, slot, window }, i) => {
       const { entry, operands } = entries[kernel] ?? { entry: CLEAR, operands: 0 };
       const fields = [entry, operands, begin, end, slot, windows + window, desks[part]];
-      integers.set(fields, 1 + TASK_FIELDS.length * i);
+      integers.set(fields, TASK_FIELDS.length * i);
     });
-    return store(integers);
+    let position = store(integers);
+    return [position, ...lists.map(({ length }) => (position += TASK_FIELDS.length * length))];
   };
-  const lists = rounds.map((round) => round.map(encode));
+  const encoded = rounds.map((round): number[] | Division => {
+    if (!('parts' in round)) return encode([round], 0);
+    const parts = round.parts.map(({ lowest, runUps, tiles }, part) => ({
+      lowest,
+      runUps: encode(runUps, part),
+      tiles: encode(tiles, part),
+    }));
+    return { parts, borders: new Borders(round.even, round.reach) };
+  });
   const frames = store(new Int32Array(plan.scratchFrame + 1).fill(scratch));
-  if (!team) return revive({ code, list: lists[0][0], frames }, heap);
+  if (!team) return revive({ code, tasks: encoded[0] as number[], frames }, heap);
 
   const run = load(code, heap.memory, () => heap.values);
-  const job = await team.teach({ code, lists, frames, run });
+  const job = await team.teach({ code, frames, run });
   return (...given) => {
     for (let i = 0; i < given.length; i++) heap.integers[frames + i] = given[i];
-    for (let round = 0; round < lists.length; round++) {
-      if (lists[round].length === 1) run(lists[round][0], frames);
-      else team.share(job, round);
+    for (const round of encoded) {
+      if ('parts' in round) team.share(job, round);
+      else run(round[0], round[1], frames);
     }
   };
 }

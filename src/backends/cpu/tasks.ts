@@ -15,8 +15,27 @@ export interface Task {
   window: number;
 }
 
-/** Lists of tasks that may run at the same time. */
-export type Round = Task[][];
+/** All that one thread may have to do, from the `lowest` tile at which it can begin. */
+export interface Part {
+  lowest: number;
+  /** For each tile at which it can begin, the tasks that fill its windows. */
+  runUps: Task[][];
+  tiles: Task[][];
+}
+
+/** A sweep in parts that run at the same time. Their borders may lie within `reach` of `even`. */
+export interface SharedSweep {
+  parts: Part[];
+  even: number[];
+  reach: number;
+}
+
+export type Round = Task[] | SharedSweep;
+
+type TiledStage = Extract<Stage, { kind: 'tiled' }>;
+
+/** How far a border can move, as a share of a part. */
+const REACH = 1 / 4;
 
 /**
  * Shares a plan's stages between threads. Tiles are the same however they are shared, and so are
@@ -27,37 +46,60 @@ export function shareOut(
   threadsFor: (size: number) => number,
 ): { rounds: Round[]; windowLength: number } {
   const rounds: Round[] = [];
+  const runAlone = (tasks: Task[]): void => {
+    const earlier = Array.isArray(rounds.at(-1)) ? (rounds.pop() as Task[]) : [];
+    rounds.push(earlier.concat(tasks));
+  };
   let windowLength = 0;
   for (const stage of stages) {
-    let round: Round;
     if (stage.kind === 'whole') {
       const end = kernels[stage.kernel].size;
-      if (end === 0) continue;
-      round = [[{ kernel: stage.kernel, begin: 0, end, slot: 0, window: 0 }]];
-    } else {
-      const tiles = Math.ceil(stage.size / TILE);
-      // A part must outlast its run-up, or two threads would both write the arrays' last vector.
-      const most = Math.floor(tiles / (stage.runUp + 2));
-      const count = Math.max(Math.min(threadsFor(stage.size), most), 1);
-      const border = (part: number): number => Math.round((tiles * part) / count);
-      round = Array.from({ length: count }, (_, part) =>
-        sweepTiles(stage, kernels, border(part), border(part + 1), part * stage.span),
-      );
-      windowLength = Math.max(windowLength, tiles * TILE + count * stage.span);
+      if (end > 0) runAlone([{ kernel: stage.kernel, begin: 0, end, slot: 0, window: 0 }]);
+      continue;
     }
-    const last = rounds.at(-1);
-    if (last?.length === 1 && round.length === 1) last[0] = last[0].concat(round[0]);
-    else rounds.push(round);
+    const sweep = divide(stage, kernels, threadsFor(stage.size));
+    const { parts, even } = sweep;
+    if (parts.length > 1) rounds.push(sweep);
+    else runAlone([parts[0].runUps, parts[0].tiles].flat(2));
+    windowLength = Math.max(windowLength, even[parts.length] * TILE + parts.length * stage.span);
   }
   return { rounds, windowLength };
 }
 
-/** The tiles from `first` up to `last`, after a run-up that fills the windows. */
-function sweepTiles(
-  { size, sweeps, runUp }: Extract<Stage, { kind: 'tiled' }>,
+function divide(stage: TiledStage, kernels: TileKernel[], threads: number): SharedSweep {
+  const tiles = Math.ceil(stage.size / TILE);
+  // A part must outlast its run-up, or two threads would both write the arrays' last vector.
+  const shortest = stage.runUp + 2;
+  const count = Math.max(Math.min(threads, Math.floor(tiles / shortest)), 1);
+  const share = Math.floor(tiles / count);
+  const reach = Math.max(Math.floor(Math.min(REACH * share, (share - shortest) / 2)), 0);
+  const even = range(0, count + 1).map((part) => Math.round((tiles * part) / count));
+  const reachOf = (border: number): number => (border % count ? reach : 0);
+  const parts = range(0, count).map((part): Part => {
+    const lowest = even[part] - reachOf(part);
+    const tasksOf = (tile: number, first: number): Task[] =>
+      tasksOfTile(stage, kernels, tile, first, part * stage.span);
+    return {
+      lowest,
+      runUps: range(lowest, even[part] + reachOf(part) + 1).map((first) =>
+        range(first - stage.runUp, first).flatMap((tile) => tasksOf(tile, first)),
+      ),
+      tiles: range(lowest, even[part + 1] + reachOf(part + 1)).map((tile) => tasksOf(tile, tile)),
+    };
+  });
+  return { parts, even, reach };
+}
+
+function range(first: number, end: number): number[] {
+  return Array.from({ length: end - first }, (_, i) => first + i);
+}
+
+/** A tile before `first` belongs to a run-up, and does only what the tiles from `first` on need. */
+function tasksOfTile(
+  { size, sweeps, runUp }: TiledStage,
   all: TileKernel[],
+  tile: number,
   first: number,
-  last: number,
   window: number,
 ): Task[] {
   const tasks: Task[] = [];
@@ -65,26 +107,24 @@ function sweepTiles(
     if (begin < end) tasks.push({ kernel, begin, end, slot, window });
   };
   const ignored = runUp + Math.ceil(size / TILE);
-  for (let tile = first - runUp; tile < last; tile++) {
-    const slot = tile < first && first > 0 ? ignored : tile + runUp;
-    for (const { kernels, clears, lead, lag, shifted } of sweeps) {
-      const begin = Math.max(tile * TILE + lead, first * TILE - lag);
-      const end = (tile + 1) * TILE + lead;
-      if (clears !== undefined) push(CLEAR, clears + begin, clears + end);
-      for (const offset of clears === undefined ? shifted : []) {
-        push(CLEAR, offset + begin, offset + Math.min(end, 0));
-        push(CLEAR, offset + Math.max(begin, size), offset + end);
-      }
-      for (const index of kernels) {
-        const kernel = all[index];
-        if (kernel.kind !== 'spread') push(index, Math.max(begin, 0), Math.min(end, size), slot);
-        else
-          push(
-            index,
-            countBelow(kernel.targets.indices, begin),
-            countBelow(kernel.targets.indices, end),
-          );
-      }
+  const slot = tile < first && first > 0 ? ignored : tile + runUp;
+  for (const { kernels, clears, lead, lag, shifted } of sweeps) {
+    const begin = Math.max(tile * TILE + lead, first * TILE - lag);
+    const end = (tile + 1) * TILE + lead;
+    if (clears !== undefined) push(CLEAR, clears + begin, clears + end);
+    for (const offset of clears === undefined ? shifted : []) {
+      push(CLEAR, offset + begin, offset + Math.min(end, 0));
+      push(CLEAR, offset + Math.max(begin, size), offset + end);
+    }
+    for (const index of kernels) {
+      const kernel = all[index];
+      if (kernel.kind !== 'spread') push(index, Math.max(begin, 0), Math.min(end, size), slot);
+      else
+        push(
+          index,
+          countBelow(kernel.targets.indices, begin),
+          countBelow(kernel.targets.indices, end),
+        );
     }
   }
   return tasks;

@@ -4,10 +4,9 @@ import { node } from '../../host.js';
 import type { Heap } from '../heap.js';
 import * as slots from './board.js';
 import { type Job, type LoadedJob, awaitChange, takePart } from './board.js';
+import type { Borders } from './borders.js';
 import { startWorker } from './start-worker.js';
 
-/** Each part of a round has one bit of an integer. */
-export const MOST_THREADS = 31;
 /** A study with a spin-up takes turns on two heaps. */
 const MOST_TEAMS = 2;
 const LONGEST_START_MS = 1000;
@@ -24,9 +23,15 @@ export interface Briefing {
   port: MessagePort;
 }
 
+/** A sweep for several threads. Each `Part` has become the positions of its lists on the heap. */
+export interface Division {
+  parts: { lowest: number; runUps: number[]; tiles: number[] }[];
+  borders: Borders;
+}
+
 const sharedIntegers = (bytes: number): Int32Array => new Int32Array(new SharedArrayBuffer(bytes));
 
-const asData = ({ code, lists, frames }: Job): Job => ({ code, lists, frames });
+const asData = ({ code, frames }: Job): Job => ({ code, frames });
 
 const teams = new WeakMap<Heap, Team>();
 /** The boards of the teams that may have workers. They hold no heap, so studies can be collected. */
@@ -51,6 +56,7 @@ class Team {
   private readonly jobs: LoadedJob[] = [];
   private readonly jobOf = (number: number): LoadedJob => this.jobs[number];
   private readonly members: { status: Int32Array; port: MessagePort }[] = [];
+  private readonly times = new Int32Array(slots.MOST_THREADS);
   private isBroken = false;
 
   constructor(private readonly memory: WebAssembly.Memory) {}
@@ -85,20 +91,30 @@ class Team {
   }
 
   /** Runs one round of a job on all threads, and returns when it is done. */
-  share(number: number, round: number): void {
-    const { board } = this;
-    const parts = this.jobs[number].lists[round].length;
-    this.recruit(parts);
+  share(number: number, { parts, borders }: Division): void {
+    const { board, times } = this;
+    this.recruit(parts.length);
+    for (let part = 0; part < parts.length; part++) {
+      const { lowest, runUps, tiles } = parts[part];
+      const slip = slots.slipOf(part);
+      const first = borders.at(part) - lowest;
+      board[slip + slots.RUN_UP] = runUps[first];
+      board[slip + slots.RUN_UP + 1] = runUps[first + 1];
+      board[slip + slots.TILES] = tiles[first];
+      board[slip + slots.TILES + 1] = tiles[borders.at(part + 1) - lowest];
+    }
     Atomics.store(board, slots.JOB, number);
-    Atomics.store(board, slots.ROUND, round);
-    Atomics.store(board, slots.UNFINISHED, parts);
-    Atomics.store(board, slots.UNCLAIMED, 2 ** parts - 1);
+    Atomics.store(board, slots.UNFINISHED, parts.length);
+    Atomics.store(board, slots.UNCLAIMED, 2 ** parts.length - 1);
     signal(board);
     takePart(board, 0, this.jobOf);
     for (let left; (left = Atomics.load(board, slots.UNFINISHED));)
       awaitChange(board, slots.UNFINISHED, left, Infinity);
     if (Atomics.exchange(board, slots.FAILED, 0))
       throw new ComputationError('a worker thread failed; try --threads 1');
+    for (let part = 0; part < parts.length; part++)
+      times[part] = board[slots.slipOf(part) + slots.MICROSECONDS];
+    borders.adapt(times);
   }
 
   private start(own: number): void {

@@ -152,9 +152,9 @@ export function driver(functions: readonly string[], scratchFrame: number): stri
   return `
 static void (*const kernels[])(const Task *, const int *, double **) = {${functions.join(', ')}};
 
-void run(double *heap, int list, int offsets) {
+void run(double *heap, int first, int last, int offsets) {
   const int *integers = (const int *)heap;
-  const Task *task = (const Task *)(integers + list + 1), *end = task + integers[list];
+  const Task *task = (const Task *)(integers + first), *end = (const Task *)(integers + last);
   double *frames[${windows + 1}] = {heap};
   for (int frame = 1; frame < ${windows}; frame++) frames[frame] = heap + integers[offsets + frame - 1];
 #ifdef __SSE2__

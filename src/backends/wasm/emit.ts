@@ -76,15 +76,13 @@ export function emitModule(
     ${FIND_INTERVAL}
     ${plan.kernels.some(({ kind }) => kind === 'tape') ? RUN_TAPE : ''}
     ${functions.join('\n')}
-    (func (export "run") (param $task i32) (param $frames i32) (local $left i32)
-      (local.set $task (i32.shl ${get('task')} ${int(2)}))
-      (local.set $frames (i32.shl ${get('frames')} ${int(2)}))
-      (local.set $left (i32.load ${get('task')}))
-      (local.set $task ${plus(get('task'), int(4))})
-      (loop $next
+    (func (export "run") (param $task i32) (param $end i32) (param $frames i32)
+      ${['task', 'end', 'frames'].map((name) => `(local.set $${name} (i32.shl ${get(name)} ${int(2)}))`).join('\n')}
+      (block $done (loop $next
+        (br_if $done (i32.ge_u ${get('task')} ${get('end')}))
         (call_indirect (type $kernel) ${get('task')} ${get('frames')} ${plus(field('entry'), int(1))})
         (local.set $task ${plus(get('task'), int(4 * TASK_FIELDS.length))})
-        (br_if $next (local.tee $left ${plus(get('left'), int(-1))})))))`;
+        (br $next)))))`;
   return { text, deskLength: STRIP * Math.max(...bodies.map(({ slots = 0 }) => slots)) };
 }
 
