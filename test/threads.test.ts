@@ -2,14 +2,50 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Borders } from '../src/backends/cpu/borders.js';
 import { loadBackend } from '../src/backends/index.js';
 import { Study, calibrate } from '../src/index.js';
 import { TimeLoop } from '../src/solver/time-loop.js';
 import { ROOT } from './helpers.js';
 import { CPU_BACKENDS, basin, randomGraph, recipes, runFused } from './kernels-helpers.js';
 
-test('random graphs give the same bits on any number of threads', async () => {
+test.each([
+  [
+    [1, 1],
+    [0, 100, 200],
+  ],
+  [
+    [1, 1.5],
+    [0, 120, 200],
+  ],
+  [
+    [10, 1],
+    [0, 75, 200],
+  ],
+  [
+    [1, 1.25, 1],
+    [0, 107, 193, 300],
+  ],
+])('threads that take %j a tile settle on the borders %j', (paces, expected) => {
+  const borders = new Borders(
+    expected.map((_, i) => 100 * i),
+    25,
+  );
+  for (let round = 0; round < 100; round++)
+    borders.adapt(paces.map((pace, i) => pace * (borders.at(i + 1) - borders.at(i))));
+  expect(expected.map((_, i) => borders.at(i))).toEqual(expected);
+});
+
+test('random graphs give the same bits on any number of threads, with any borders', async () => {
+  // The first run of each graph sends its borders as far as they go, in turn either way.
+  const { adapt } = Borders.prototype;
+  let turn = 0;
+  const spy = vi.spyOn(Borders.prototype, 'adapt').mockImplementation(function (times) {
+    const uneven = times.map(() => turn++ % 2);
+    for (let round = 0; round < 30; round++) adapt.call(this, uneven);
+  });
+  onTestFinished(() => spy.mockRestore());
   const graphs = recipes(fc.integer({ min: 9000, max: 60_000 }));
   const property = fc.asyncProperty(
     graphs,

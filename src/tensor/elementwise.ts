@@ -93,11 +93,8 @@ export function computeElementwise(
 ): Float64Array {
   const [a, b = a, c = a] = args;
   const [p, q, r] = [a, b, c].map((values) => (values.length === 1 ? 0 : -1));
-  const isUniform = op === 'broadcast' && p === 0;
-  // New zeros cost nothing until they are touched.
-  if (isUniform && !spare && Object.is(a[0], 0)) return new Float64Array(size);
   const out = spare ?? arrayToFill(size);
-  if (isUniform) return out.fill(a[0]);
+  if (op === 'broadcast' && p === 0) return out.fill(a[0]);
   if (SWEEPS[op]) SWEEPS[op](out, a, p, b, q, c, r);
   else {
     const formula: Formula = FORMULAS[op];

@@ -57,8 +57,9 @@ export async function evaluate(
     else if (start !== undefined) {
       values.set(node, args[0].subarray(start, start + node.size));
       borrowed.add(node);
-    } else if (node.op === 'broadcast' && isZero(args[0]) && lastUser.has(node)) {
-      values.set(node, zerosToRead(node.size));
+    } else if (node.op === 'broadcast' && isZero(args[0])) {
+      // New zeros cost nothing until they are touched. An output has no last user.
+      values.set(node, lastUser.has(node) ? zerosToRead(node.size) : new Float64Array(node.size));
     } else {
       const fits = (spare: Float64Array): boolean => spare.length === node.size;
       const at = isElementwise(node.op) ? spares.findLastIndex(fits) : -1;
