@@ -15,6 +15,7 @@ import {
 
 const SMALL = { side: 128, steps: 1000 };
 const LARGE = { side: 512, steps: 300 };
+const PAIRS = 7;
 const COMMANDS = ['run', 'sensitivity'];
 
 const on = (backend, command, problem, more) => ({
@@ -86,7 +87,7 @@ export function speed() {
 export function threads() {
   const counts = [...new Set([2, Math.max(Math.min(availableParallelism(), 16), 2)])];
   const row = table(
-    'Gain over one thread at 512² (target for two: 1.6)',
+    `Gain over one thread at 512²: median and range of ${PAIRS} pairs of runs (target for two: 1.6)`,
     'back end',
     'threads',
     'forward',
@@ -94,13 +95,15 @@ export function threads() {
   );
   for (const backend of BACKENDS) {
     const problem = { ...LARGE, steps: backend === 'wasm' ? 150 : 400 };
-    const rates = (threads) =>
-      COMMANDS.map(
-        (command) => measure(on(backend, command, problem, { threads }), { repeats: 2 }).rate,
-      );
-    const alone = rates(1);
+    const rate = (command, threads) => measure(on(backend, command, problem, { threads })).rate;
+    // The two runs of a pair follow each other, since the machine's speed drifts.
+    const gain = (command, count) => {
+      const gains = Array.from({ length: PAIRS }, () => rate(command, count) / rate(command, 1));
+      const sorted = gains.sort((a, b) => a - b).map(figure);
+      return `${sorted[PAIRS >> 1]} (${sorted[0]} to ${sorted.at(-1)})`;
+    };
     for (const count of counts)
-      row(`\`${backend}\``, count, ...rates(count).map((rate, i) => rate / alone[i]));
+      row(`\`${backend}\``, count, ...COMMANDS.map((command) => gain(command, count)));
   }
 }
 
