@@ -18,12 +18,13 @@ export function isContraction(op: string): op is Contraction {
 
 /** Merges each product of a derivative into the sums that use it, if nothing else does. */
 export function contract(body: readonly Instruction[]): Contracted[] {
-  const users = body.map((): number[] => []);
-  body.forEach((line, user) => operandsOf(line).forEach((used) => users[used].push(user)));
   const products = [...body.keys()].filter((index) => {
     const line = body[index];
     return line.kind === 'apply' && line.op === 'mul' && line.isDerivative;
   });
+  if (products.length === 0) return [...body];
+  const users = body.map((): number[] => []);
+  body.forEach((line, user) => operandsOf(line).forEach((used) => users[used].push(user)));
   const merged = new Map<number, Contracted>();
   const absorbed = new Set<number>();
   // A sum takes one product. Those with one use choose first, and later ones, as they come last.

@@ -1,5 +1,6 @@
 import { transform } from '../graph.js';
 import type { Tensor } from '../tensor.js';
+import { SMALLEST_TILED } from './groups.js';
 
 const isSame = (a: Tensor, b: Tensor): boolean =>
   a === b || (a.literal !== undefined && Object.is(a.literal, b.literal));
@@ -9,6 +10,8 @@ const isSame = (a: Tensor, b: Tensor): boolean =>
  * only in their derivative at a tie, so this is for graphs that have been differentiated.
  */
 export function choicesAsExtremes(outputs: readonly Tensor[]): Tensor[] {
+  // On a small mesh, copying the graph takes longer than most runs gain.
+  if (outputs.every(({ size }) => size < SMALLEST_TILED)) return [...outputs];
   return transform(outputs, ({ op }, [condition, ifTrue, ifFalse]) => {
     if (op !== 'where' || condition.op !== 'less') return undefined;
     const [low, high] = condition.args;

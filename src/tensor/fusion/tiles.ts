@@ -68,7 +68,8 @@ export function planTiles(
   const outputs = [...program.outputs.map(({ length }) => bulks.splice(0, length)), deferred];
   const { passes, places, outputPlaces, frameCount } = outline({ ...program, outputs }, margins);
   const scratchFrame = frameCount - 1;
-  const derivatives = dependents(topologicalOrder([...places.keys()]), program.derivatives ?? []);
+  const derivatives =
+    program.derivatives && dependents(topologicalOrder([...places.keys()]), program.derivatives);
   for (const node of vanishing) places.get(node)!.vanishes = true;
   const isTotal = (node: Tensor): boolean =>
     Boolean(program.accumulates) && places.get(node)?.frame === scratchFrame - 1;
