@@ -8,17 +8,22 @@ const PAGE_BYTES = 2 ** 16;
 /** Less memory than this does not repay loading koffi. */
 const FEWEST_BYTES = 2 ** 20;
 
-let madvise: ((address: bigint, bytes: number, advice: number) => number) | undefined;
+type Advice = [address: bigint, bytes: number, advice: number];
+
+let madvise: { (...args: Advice): number; async(...args: [...Advice, () => void]): void };
 let isHeard = node?.platform === 'linux';
 
 /** Advice on the memory from its first multiple of `unit` bytes on. */
-function advise(memory: Float64Array, advice: number, unit: number): void {
+function advise(memory: Float64Array, advice: number, unit: number, waits = true): void {
   if (!isHeard || memory.byteLength < Math.max(2 * unit, FEWEST_BYTES)) return;
   try {
     madvise ??= koffi().load(null).func('int madvise(void *, size_t, int)');
     const address = koffi().address(memory);
     const skipped = BigInt.asUintN(Math.log2(unit), -address);
-    madvise!(address + skipped, memory.byteLength - Number(skipped), advice);
+    const args: Advice = [address + skipped, memory.byteLength - Number(skipped), advice];
+    if (waits) madvise(...args);
+    // The callback holds the memory until the call has ended.
+    else madvise.async(...args, () => memory);
   } catch {
     // Results are the same without advice.
     isHeard = false;
@@ -27,6 +32,11 @@ function advise(memory: Float64Array, advice: number, unit: number): void {
 
 export function adviseHugePages(memory: Float64Array): void {
   advise(memory, MADV_HUGEPAGE, HUGE_PAGE_BYTES);
+}
+
+/** Has another thread fetch the pages of memory that will soon be written. Its content stays. */
+export function fetchMeanwhile(memory: Float64Array): void {
+  advise(memory, MADV_POPULATE_WRITE, PAGE_BYTES, false);
 }
 
 /** Zeros that are about to be overwritten. Linux is asked for all of their pages at once. */

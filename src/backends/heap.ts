@@ -8,6 +8,7 @@ const HUGE_PAGE_ELEMENTS = 2 ** 18;
 const PAGE_ELEMENTS = 65536 / 8;
 /** The address space of WebAssembly. */
 export const HEAP_LIMIT_BYTES = 2 ** 32;
+const LARGEST_STAND_IN = 2 ** 28;
 
 /** Growing, zero-filled memory that kernels and the host both see. It is freed as a whole. */
 export class Heap {
@@ -18,6 +19,11 @@ export class Heap {
   integers: Int32Array;
   /** Elements handed out so far. */
   used = 0;
+  /**
+   * A growing heap makes the collector free the set-up's garbage, whose pages the results then
+   * reuse. It does not count shared memory, so it is given this to count, which is never touched.
+   */
+  protected standIn?: ArrayBuffer;
 
   /** Other threads can run WebAssembly on a heap only if it is shared. */
   constructor(readonly isShared = false) {
@@ -53,6 +59,7 @@ export class Heap {
     const pages = Math.ceil((Math.max(length, generous) - this.values.length) / PAGE_ELEMENTS);
     try {
       this.memory.grow(pages);
+      if (this.isShared) this.standIn = new ArrayBuffer(Math.min(8 * generous, LARGEST_STAND_IN));
     } catch {
       throw new ComputationError(
         'the model and its checkpoints do not fit in memory (4 GB at most); lower --memory or use fewer cells',

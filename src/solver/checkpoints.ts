@@ -51,10 +51,10 @@ export class Checkpoints<Frame> {
     // One replay needs the fewest states if each gap between them is a step shorter than the last.
     const fewest = Math.sqrt(2 * (step + likelyStepsLeft));
     const isPlanned = fewest > this.plenty && fewest < this.capacity;
-    this.keepAtDistance({ step, frame }, isPlanned ? Math.sqrt(2 * likelyStepsLeft) : 0);
+    this.keepAtDistance(step, frame, isPlanned ? Math.sqrt(2 * likelyStepsLeft) : 0);
     while (this.kept.length > this.mostKept(step)) {
       this.stride *= 2;
-      for (const checkpoint of this.kept.splice(0)) this.keepAtDistance(checkpoint);
+      for (const each of this.kept.splice(0)) this.keepAtDistance(each.step, each.frame);
     }
   }
 
@@ -83,10 +83,10 @@ export class Checkpoints<Frame> {
     for (const { frame } of this.kept.splice(0)) this.release(frame);
   }
 
-  private keepAtDistance(checkpoint: Checkpoint<Frame>, least = 0): void {
-    const gap = checkpoint.step - (this.kept.at(-1)?.step ?? -Infinity);
-    if (gap >= Math.max(this.stride, least)) this.kept.push(checkpoint);
-    else this.release(checkpoint.frame);
+  private keepAtDistance(step: number, frame: Frame, least = 0): void {
+    const gap = step - (this.kept.at(-1)?.step ?? -Infinity);
+    if (gap >= Math.max(this.stride, least)) this.kept.push({ step, frame });
+    else this.release(frame);
   }
 
   private mostKept(step: number): number {

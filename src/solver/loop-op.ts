@@ -1,4 +1,4 @@
-import { arrayToFill, copyOf } from '../pages.js';
+import { arrayToFill } from '../pages.js';
 import { customOp, split } from '../tensor/ops.js';
 import { type CustomOp, type Tensor, broadcast, uniform } from '../tensor/tensor.js';
 import type { LoopStatistics } from './time-loop.js';
@@ -67,9 +67,6 @@ export function loopOp(own: Loop, state: Tensor[], parameters: Tensor[], roster?
   const nodes = [...state, ...parameters];
   const varying = (args: Float64Array[]): Float64Array[] =>
     args.filter((_, i) => !uniform(nodes[i]).definition.values);
-  // What was fed to the graph, or is a slice of that, may be changed by its owner.
-  const secured = (args: Float64Array[]): Float64Array[] =>
-    args.map((array, i) => (['input', 'gather'].includes(nodes[i].op) ? copyOf(array) : array));
   let latest: { args: Float64Array[]; output: Float64Array } | undefined;
   const forget = (): void => (latest = undefined);
   const { loop = own, isConcurrent } =
@@ -89,7 +86,7 @@ export function loopOp(own: Loop, state: Tensor[], parameters: Tensor[], roster?
         // Each column of a Jacobian asks for the same run again.
         if (latest && !reversed && sameArrays(latest.args, varying(args))) return latest.output;
         const output = await loop.forward(args, reversed);
-        latest = { args: varying(secured(args)), output };
+        latest = { args: varying(args), output };
         return output;
       }),
     tangent({ args, size }, tangents) {

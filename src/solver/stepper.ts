@@ -1,5 +1,6 @@
 import type { Backend, Routine, Target } from '../backends/backend.js';
 import { Heap } from '../backends/heap.js';
+import { fetchMeanwhile } from '../pages.js';
 import { Layout, marginsOf } from '../tensor/fusion/layout.js';
 import {
   type StepFunction,
@@ -83,8 +84,12 @@ export class Stepper extends Frames<number> {
 
   /** Sets the parameters and returns a frame with the state; `args` lists both, state first. */
   load(args: readonly Float64Array[]): number {
-    this.write(this.parameterFrame, this.parameters, args.slice(this.state.sizes.length));
-    return this.write(this.acquire(), this.state, args);
+    const { heap, state } = this;
+    const usedBefore = heap.used;
+    const frame = this.acquire();
+    if (heap.isShared) fetchMeanwhile(heap.values.subarray(usedBefore, heap.used));
+    this.write(this.parameterFrame, this.parameters, args.slice(state.sizes.length));
+    return this.write(frame, state, args);
   }
 
   write(frame: number, layout: Layout, arrays: readonly Float64Array[]): number {

@@ -89,10 +89,12 @@ export async function collect(
 
   const states = controls.map((control, i): ControlState => {
     const [gradient, targetGradient] = [control.variable, control.targets].map(gradientOf);
+    // The bed is a column of the frames too, and a change to one table must not reach the other.
+    const isColumn = frames.some((frame) => Object.values(frame).includes(control.targets));
     return {
       control,
       values: values[i],
-      targets: arrayOf(control.targets),
+      targets: isColumn ? arrayOf(control.targets).slice() : arrayOf(control.targets),
       gradient,
       targetGradient,
     };

@@ -75,15 +75,17 @@ function scatterInto(out: Float64Array, values: Float64Array, indices: Int32Arra
   for (let i = 0; i < indices.length; i++) if (indices[i] >= 0) out[indices[i]] += values[i];
 }
 
-/** Neumaier's (1974) summation, so that volumes and costs keep their last digits. */
+/** Sum2 of Ogita, Rump and Oishi (2005), so that volumes and costs keep their last digits. */
 function compensatedSum(values: Float64Array): number {
   let total = 0;
   let lost = 0;
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
     const next = total + value;
-    lost += Math.abs(total) >= Math.abs(value) ? total - next + value : value - next + total;
+    const taken = next - total;
+    lost += total - (next - taken) + (value - taken);
     total = next;
   }
-  return Number.isFinite(total) ? total + lost : total;
+  // Once the total is not finite, what was lost is NaN.
+  return total + (lost || 0);
 }

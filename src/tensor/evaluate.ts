@@ -30,6 +30,8 @@ export async function evaluate(
   // Fresh memory is slow, so slices are views, and arrays that nothing else holds are used again.
   const [borrowed, unshared] = [new Set(values.keys()), new Set<Tensor>()];
   const spares: Float64Array[] = [];
+  // The caller may later change what it has fed, and with it any slice of that.
+  const callers = new Set(values.keys());
   const running = new Map<Tensor, Promise<Float64Array>>();
   const firsts = new Set(waves.map(([first]) => first));
   const finishWave = async (): Promise<void> => {
@@ -42,6 +44,8 @@ export async function evaluate(
     if (running.size && firsts.has(node)) await finishWave();
     if (values.has(node) || node.args.length === 0) continue;
     const { custom, tables } = node.definition;
+    for (const arg of custom ? node.args : [])
+      if (callers.delete(arg)) values.set(arg, copyOf(valueOf(arg)));
     const args = node.args.map(valueOf);
     const start = node.op === 'gather' ? tables![0].start : undefined;
     for (const arg of node.args) {
@@ -57,7 +61,8 @@ export async function evaluate(
     else if (start !== undefined) {
       values.set(node, args[0].subarray(start, start + node.size));
       borrowed.add(node);
-    } else if (node.op === 'broadcast' && isZero(args[0])) {
+      if (callers.has(node.args[0])) callers.add(node);
+    } else if (node.op === 'broadcast' && args[0].length === 1 && Object.is(args[0][0], 0)) {
       // New zeros cost nothing until they are touched. An output has no last user.
       values.set(node, lastUser.has(node) ? zerosToRead(node.size) : new Float64Array(node.size));
     } else {
@@ -74,8 +79,6 @@ export async function evaluate(
   await finishWave();
   return outputs.map((node) => (borrowed.has(node) ? copyOf(valueOf(node)) : valueOf(node)));
 }
-
-const isZero = (values: Float64Array): boolean => values.length === 1 && Object.is(values[0], 0);
 
 /** Splits an order so that concurrent ops come together, and each before the wave that needs it. */
 function inWaves(order: Tensor[]): Tensor[][] {

@@ -39,6 +39,11 @@ export class IndexTable {
     return this.listed;
   }
 
+  /** Whether an array of its range is better updated entry by entry than swept as a whole. */
+  get isSparse(): boolean {
+    return 4 * this.length + 4 < this.range;
+  }
+
   /**
    * Tables whose gathers add up to a scatter by this one: the k-th lists, for each position, the
    * k-th entry that names it. Undefined if that takes more than `most` tables.

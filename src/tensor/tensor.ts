@@ -27,7 +27,10 @@ export type Op =
 
 /** An op that brings its own evaluation and derivative rules, such as a whole time loop. */
 export interface CustomOp {
-  /** `reversed` says that this op's adjoint will be evaluated next, so a record is worth keeping. */
+  /**
+   * `args` never change, so it may keep them. `reversed` says that this op's adjoint will be
+   * evaluated next, so a record is worth keeping.
+   */
   evaluate(args: Float64Array[], reversed: boolean): Promise<Float64Array>;
   /** Set on an adjoint: the op whose record it reads. */
   reverses?: CustomOp;

@@ -5,6 +5,7 @@ import { node } from '../../host.js';
 import { MOST_THREADS } from './board.js';
 import type { Builder } from './machine.js';
 import { link } from './routine.js';
+import { teamOf } from './team.js';
 
 /** Beyond this, memory and not the number of cores sets the pace. */
 const MOST_THREADS_UNASKED = 16;
@@ -46,12 +47,11 @@ export async function createCpuBackend(
     precision: 'f64',
     threads,
     sharesHeap: threadsFor(demand.cells) > 1,
-    compile: (program, { heap, margins, vanishing }): Promise<Routine> =>
-      link(
-        planTiles(program, margins, vanishing),
-        heap,
-        build,
-        heap.isShared ? threadsFor : () => 1,
-      ),
+    compile(program, { heap, margins, vanishing }): Promise<Routine> {
+      // The threads start up while this one plans and compiles.
+      if (heap.isShared) teamOf(heap).recruit(threadsFor(demand.cells));
+      const plan = planTiles(program, margins, vanishing);
+      return link(plan, heap, build, heap.isShared ? threadsFor : () => 1);
+    },
   };
 }

@@ -37,7 +37,6 @@ export async function link(
     1,
     ...rounds.map((round) => ('parts' in round ? round.parts.length : 1)),
   );
-  // The threads start up while the compiler works.
   const team = threads > 1 ? teamOf(heap) : undefined;
   team?.recruit(threads);
   const [scratch, windows] = [plan.scratchLength, windowLength].map((size) => heap.allocate(size));

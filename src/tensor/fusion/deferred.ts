@@ -21,7 +21,7 @@ export function deferSparseParts(node: Tensor, depth = DEEPEST): Deferral {
   if (size < SMALLEST_TILED) return whole;
   if (op === 'scatter') {
     const all = definition.tables!.map((table, i) => ({ values: args[i], table }));
-    const parts = all.filter(({ table }) => 4 * table.length + 4 < size);
+    const parts = all.filter(({ table }) => table.isSparse);
     const dense = all.filter((part) => !parts.includes(part));
     return { bulk: scatter(dense, size), parts };
   }

@@ -48,7 +48,7 @@ function scatterByGathers({ size, definition }: Tensor, args: Tensor[]): Tensor 
   const terms: Tensor[] = [];
   const sparse: ScatterPart[] = [];
   definition.tables?.forEach((table, part) => {
-    const inverses = size <= 4 * table.length + 4 ? table.inverses(MOST_GATHERS) : undefined;
+    const inverses = table.isSparse ? undefined : table.inverses(MOST_GATHERS);
     // What leaves one cell enters the next, and that flux need not be stored with both signs.
     const pick = (inverse: IndexTable): Tensor =>
       args[part].op === 'neg'
