@@ -53,6 +53,12 @@ export function copyOf(values: ArrayLike<number>): Float64Array {
   return copy;
 }
 
+export function joinArrays(arrays: readonly Float64Array[]): Float64Array {
+  const joined = arrayToFill(arrays.reduce((total, { length }) => total + length, 0));
+  arrays.reduce((start, array) => (joined.set(array, start), start + array.length), 0);
+  return joined;
+}
+
 /** Zeros that are only read. They lie within huge pages, for all of which Linux has one of zeros. */
 export function zerosToRead(length: number): Float64Array {
   if (8 * length < FEWEST_BYTES) return new Float64Array(length);

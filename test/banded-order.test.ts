@@ -14,7 +14,7 @@ test('shuffled cells come back in a narrow band, also if the mesh is in parts', 
     if (cell % width) join(cell, cell - 1);
     if (cell % (width * length) >= width) join(cell, cell - width);
   }
-  const order = [...bandedOrder(neighbours)];
+  const order = [...bandedOrder((cell) => neighbours[cell], count)];
   expect(order.toSorted((a, b) => a - b)).toEqual([...neighbours.keys()]);
   const gaps = order.flatMap((cell, i) => neighbours[cell].map((next) => order.indexOf(next) - i));
   // Neighbours lie on consecutive fronts, each with at most one cell of every column.

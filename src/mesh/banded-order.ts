@@ -1,17 +1,19 @@
+import type { Neighbours } from './connectivity.js';
+
 /**
  * The cells front by front, as a flood from one end of the mesh would reach them (Cuthill and McKee
  * 1969). No neighbour is then further away in memory than a front is long.
  */
-export function bandedOrder(neighbours: readonly (readonly number[])[]): Int32Array {
-  const order = new Int32Array(neighbours.length);
-  const floods = new Uint8Array(neighbours.length);
+export function bandedOrder(neighboursOf: Neighbours, cellCount: number): Int32Array {
+  const order = new Int32Array(cellCount);
+  const floods = new Uint8Array(cellCount);
   /** Lists from `first` on all that `source` is connected to, and returns where the list ends. */
   const flood = (source: number, first: number): number => {
     const mark = ++floods[source];
     let end = first;
     order[end++] = source;
     for (let next = first; next < end; next++) {
-      for (const other of neighbours[order[next]]) {
+      for (const other of neighboursOf(order[next])) {
         if (floods[other] === mark) continue;
         floods[other] = mark;
         order[end++] = other;

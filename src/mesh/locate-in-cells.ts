@@ -1,5 +1,6 @@
 import type Flatbush from 'flatbush';
 import type { Stencil } from '../tensor/ops.js';
+import type { Neighbours } from './connectivity.js';
 import type { Mesh, Outline } from './mesh.js';
 
 /** A point this close to a cell, in metres, counts as inside it. */
@@ -10,14 +11,16 @@ export function locatorOf(
   outline: Outline,
   boxes: Flatbush,
   centres: Pick<Mesh, 'x' | 'y'>,
-  neighbours: number[][],
+  neighboursOf: Neighbours,
 ): Mesh['locate'] {
   return (atX, atY) => {
     const cell = boxes
       .search(atX - ON_THE_LINE, atY - ON_THE_LINE, atX + ON_THE_LINE, atY + ON_THE_LINE)
       .sort((a, b) => a - b)
       .find((candidate) => holds(outline, candidate, atX, atY));
-    return cell === undefined ? undefined : planeStencil(centres, cell, neighbours[cell], atX, atY);
+    return cell === undefined
+      ? undefined
+      : planeStencil(centres, cell, neighboursOf(cell), atX, atY);
   };
 }
 

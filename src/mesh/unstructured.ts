@@ -1,11 +1,20 @@
 import Flatbush from 'flatbush';
 import { InputError } from '../errors.js';
+import { arrayToFill } from '../pages.js';
 import { IndexTable } from '../tensor/index-table.js';
 import { gather } from '../tensor/ops.js';
-import { type Tensor, tensor } from '../tensor/tensor.js';
+import { mapValues, zip } from '../tensor/state.js';
+import { tensor } from '../tensor/tensor.js';
 import { Vector } from '../tensor/vector.js';
 import { bandedOrder } from './banded-order.js';
-import { type Side, balanceSides, findSides } from './connectivity.js';
+import {
+  type Neighbours,
+  type Side,
+  balanceSides,
+  cellsBeside,
+  findSides,
+  neighboursAcross,
+} from './connectivity.js';
 import { locatorOf } from './locate-in-cells.js';
 import type { BoundaryFace, FaceSet, Mesh, Outline } from './mesh.js';
 
@@ -25,12 +34,13 @@ export function createUnstructured(options: UnstructuredOptions): Mesh {
   });
   const boxes = new Flatbush(cells.length);
   for (const corners of cells) {
-    const [xs, ys] = [options.x, options.y].map((values) => corners.map((node) => values[node]));
+    const xs = corners.map((node) => options.x[node]);
+    const ys = corners.map((node) => options.y[node]);
     boxes.add(Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys));
   }
   boxes.finish();
-  const { mesh, neighbours } = assemble({ ...options, cells }, boxes);
-  const order = bandedOrder(neighbours);
+  const { mesh, neighboursOf } = assemble({ ...options, cells }, boxes);
+  const order = bandedOrder(neighboursOf, cells.length);
   const renumbered = assemble(
     { ...options, cells: Array.from(order, (cell) => cells[cell]) },
     boxes,
@@ -45,20 +55,18 @@ function measure(
 ): { area: number; x: number; y: number; perimeter: number } {
   const [originX, originY] = [x[corners[0]], y[corners[0]]];
   let [doubleArea, momentX, momentY, perimeter] = [0, 0, 0, 0];
-  corners.forEach((node, i) => {
+  for (let i = 0; i < corners.length; i++) {
     const next = corners[(i + 1) % corners.length];
-    const [ax, ay, bx, by] = [
-      x[node] - originX,
-      y[node] - originY,
-      x[next] - originX,
-      y[next] - originY,
-    ];
+    const ax = x[corners[i]] - originX;
+    const ay = y[corners[i]] - originY;
+    const bx = x[next] - originX;
+    const by = y[next] - originY;
     const cross = ax * by - bx * ay;
     doubleArea += cross;
     momentX += (ax + bx) * cross;
     momentY += (ay + by) * cross;
     perimeter += Math.hypot(bx - ax, by - ay);
-  });
+  }
   return {
     area: doubleArea / 2,
     x: originX + momentX / (3 * doubleArea),
@@ -70,20 +78,17 @@ function measure(
 function assemble(
   options: UnstructuredOptions,
   boxes: Flatbush,
-): { mesh: Mesh; neighbours: number[][] } {
+): { mesh: Mesh; neighboursOf: Neighbours } {
   const outline = { x: options.x, y: options.y, cells: options.cells };
-  const shapes = outline.cells.map((corners) => measure(outline, corners));
-  const [x, y, area] = (['x', 'y', 'area'] as const).map((key) =>
-    Float64Array.from(shapes, (shape) => shape[key]),
+  const { x, y, area, perimeter } = columnsOf(
+    outline.cells,
+    ['x', 'y', 'area', 'perimeter'],
+    (corners) => measure(outline, corners),
   );
   const sides = findSides(outline);
   const inner = sides.filter(({ right }) => right >= 0);
   balanceSides(inner, x.length);
-  const neighbours: number[][] = shapes.map(() => []);
-  for (const { left, right } of inner) {
-    neighbours[left].push(right);
-    neighbours[right].push(left);
-  }
+  const neighboursOf = neighboursAcross(...cellsBeside(inner), x.length);
 
   const boundaryFaces = sides
     .filter(({ right }) => right < 0)
@@ -93,7 +98,7 @@ function assemble(
         const [dx, dy] = [x[cell] - x[other], y[cell] - y[other]];
         return other === cell ? 0 : (dx * face.normalX + dy * face.normalY) / Math.hypot(dx, dy);
       };
-      const opposite = neighbours[cell].reduce(
+      const opposite = neighboursOf(cell).reduce(
         (best, other) => (inwardness(other) > inwardness(best) ? other : best),
         cell,
       );
@@ -105,15 +110,29 @@ function assemble(
     x,
     y,
     area,
-    spacing: Float64Array.from(shapes, (shape) => (2 * shape.area) / shape.perimeter),
+    spacing: perimeter.map((length, cell) => (2 * area[cell]) / length),
     extent: { x: [boxes.minX, boxes.maxX], y: [boxes.minY, boxes.maxY] },
     faces: inner.length ? [faceSet(outline, inner, x, y)] : [],
     boundaryFaces,
     boundaryNames: [...new Set(boundaryFaces.flatMap(({ name }) => name ?? []))].sort(),
     outline: returning(outline),
-    locate: locatorOf(outline, boxes, { x, y }, neighbours),
+    locate: locatorOf(outline, boxes, { x, y }, neighboursOf),
   };
-  return { mesh, neighbours };
+  return { mesh, neighboursOf };
+}
+
+/** Keeps no row, since a large mesh's rows would cost more to collect than to work out. */
+function columnsOf<Item, Key extends string>(
+  items: readonly Item[],
+  keys: readonly Key[],
+  rowOf: (item: Item) => Record<Key, number>,
+): Record<Key, Float64Array> {
+  const columns = keys.map(() => arrayToFill(items.length));
+  items.forEach((item, i) => {
+    const row = rowOf(item);
+    for (let k = 0; k < keys.length; k++) columns[k][i] = row[keys[k]];
+  });
+  return zip(keys, columns);
 }
 
 /** Apart from `assemble`, since a closure made there would keep all its scaffolding alive. */
@@ -121,7 +140,10 @@ function returning<Value>(value: Value): () => Value {
   return () => value;
 }
 
-function geometryOf({ x, y }: Outline, { from, to }: Side): Omit<BoundaryFace, 'cell' | 'inner'> {
+function geometryOf(
+  { x, y }: Outline,
+  { from, to }: Side,
+): Omit<BoundaryFace, 'cell' | 'inner' | 'name'> {
   const [dx, dy] = [x[to] - x[from], y[to] - y[from]];
   const length = Math.hypot(dx, dy);
   return {
@@ -134,23 +156,20 @@ function geometryOf({ x, y }: Outline, { from, to }: Side): Omit<BoundaryFace, '
 }
 
 function faceSet(outline: Outline, sides: Side[], x: Float64Array, y: Float64Array): FaceSet {
-  const shapes = sides.map((side) => geometryOf(outline, side));
-  const column = (key: 'x' | 'y' | 'normalX' | 'normalY' | 'length'): Tensor =>
-    tensor(shapes.map((shape) => shape[key]));
-  const [left, right] = (['left', 'right'] as const).map(
-    (key) =>
-      new IndexTable(
-        sides.map((side) => side[key]),
-        x.length,
-      ),
+  const shapes = mapValues(
+    columnsOf(sides, ['x', 'y', 'normalX', 'normalY', 'length'], (side) =>
+      geometryOf(outline, side),
+    ),
+    (column) => tensor(column),
   );
-  const middle = new Vector(column('x'), column('y'));
+  const [left, right] = cellsBeside(sides).map((cells) => new IndexTable(cells, x.length));
+  const [middles, centres] = [new Vector(shapes.x, shapes.y), new Vector(tensor(x), tensor(y))];
   const from = (table: IndexTable): Vector =>
-    middle.sub(new Vector(gather(tensor(x), table), gather(tensor(y), table)));
+    middles.sub(centres.map((part) => gather(part, table)));
   return {
     ...transfers(left, right),
-    normal: new Vector(column('normalX'), column('normalY')),
-    length: column('length'),
+    normal: new Vector(shapes.normalX, shapes.normalY),
+    length: shapes.length,
     fromLeft: from(left),
     fromRight: from(right),
   };

@@ -1,4 +1,7 @@
+import { type Neighbours, neighboursAcross } from '../mesh/connectivity.js';
+import { SIDES } from '../mesh/largest-around.js';
 import { type FaceSet, type Mesh, jump, separation, sumOnCells } from '../mesh/mesh.js';
+import { joinArrays } from '../pages.js';
 import { IndexTable } from '../tensor/index-table.js';
 import { type Stencil, gather, where } from '../tensor/ops.js';
 import { type Tensor, tensor } from '../tensor/tensor.js';
@@ -42,15 +45,16 @@ export function leastSquaresGradient(mesh: Mesh): Gradient {
  * without damping and makes waves grow. Such a cell takes the slope of the nearest that have more.
  */
 function borrowAtRim(mesh: Mesh): (slope: Tensor) => Tensor {
-  const neighbours = neighboursOf(mesh);
-  const isFull = (cell: number): boolean => neighbours[cell].length > 2;
-  const rim = [...neighbours.keys()].filter((cell) => !isFull(cell));
+  const neighboursOf = neighboursIn(mesh);
+  const kept = mesh.x.map((_, cell) => +(neighboursOf(cell).length > 2));
+  const isFull = (cell: number): boolean => kept[cell] === 1;
+  const rim = [...kept.keys()].filter((cell) => !isFull(cell));
   if (rim.length === 0) return (slope) => slope;
   const stencils = rim.map((cell): Stencil => {
-    const near = neighbours[cell].filter(isFull);
+    const near = neighboursOf(cell).filter(isFull);
     const donors = near.length
       ? near
-      : neighbours[cell].flatMap((other) => neighbours[other].filter(isFull));
+      : neighboursOf(cell).flatMap((other) => neighboursOf(other).filter(isFull));
     return donors.length ? donors.map((donor) => [donor, 1 / donors.length]) : [[cell, 1]];
   });
   const entries = stencils.flatMap((stencil, i) =>
@@ -64,25 +68,17 @@ function borrowAtRim(mesh: Mesh): (slope: Tensor) => Tensor {
       ),
   );
   const weights = tensor(entries.map(({ weight }) => weight));
-  const kept = tensor(neighbours.map((_, cell) => +isFull(cell)));
+  const mask = tensor(kept);
   return (slope) =>
-    sumOnCells(mesh, [slope.mul(kept), { values: gather(slope, donors).mul(weights), table }]);
+    sumOnCells(mesh, [slope.mul(mask), { values: gather(slope, donors).mul(weights), table }]);
 }
 
-function neighboursOf(mesh: Mesh): number[][] {
-  const neighbours = Array.from(mesh.x, (): number[] => []);
-  const numbers = tensor(mesh.x.map((_, cell) => cell));
-  for (const face of mesh.faces) {
-    const right = face.right(numbers).dataSync();
-    face
-      .left(numbers)
-      .dataSync()
-      .forEach((left, i) => {
-        neighbours[left].push(right[i]);
-        neighbours[right[i]].push(left);
-      });
-  }
-  return neighbours;
+function neighboursIn({ faces, x, cellCount }: Mesh): Neighbours {
+  const numbers = tensor(x.map((_, cell) => cell));
+  const [left, right] = SIDES.map((side) =>
+    joinArrays(faces.map((face) => face[side](numbers).dataSync())),
+  );
+  return neighboursAcross(left, right, cellCount);
 }
 
 /** A cell whose neighbours lie on one line gets the gradient along that line only. */

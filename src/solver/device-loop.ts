@@ -1,12 +1,13 @@
 import type { Device, Frame } from '../backends/webgpu/device.js';
 import { compileInjector, packAdditions } from '../backends/webgpu/injector.js';
 import { Monitor, type Reading, type Status } from '../backends/webgpu/monitor.js';
+import { joinArrays } from '../pages.js';
 import type { StepFunction } from '../tensor/step-function.js';
 import { findLargest, findNonFinite } from './breakdown.js';
 import { type Checkpoint, Checkpoints, checkpointCapacity } from './checkpoints.js';
 import { DeviceSamples } from './device-samples.js';
 import { DeviceStepper } from './device-stepper.js';
-import { type Loop, joinArrays, sameArrays, splitArray } from './loop-op.js';
+import { type Loop, sameArrays, splitArray } from './loop-op.js';
 import { pause } from './pace.js';
 import type { Engine } from './stepper.js';
 import { type LoopStatistics, SHORTEST_STEP, type TimeLoopOptions } from './time-loop.js';

@@ -1,4 +1,3 @@
-import { arrayToFill } from '../pages.js';
 import { customOp, split } from '../tensor/ops.js';
 import { type CustomOp, type Tensor, broadcast, uniform } from '../tensor/tensor.js';
 import type { LoopStatistics } from './time-loop.js';
@@ -44,12 +43,6 @@ export function sameArrays(a: readonly Float64Array[], b: readonly Float64Array[
     for (let k = 0; k < values.length; k++) if (values[k] !== others[k]) return false;
     return true;
   });
-}
-
-export function joinArrays(arrays: readonly Float64Array[]): Float64Array {
-  const joined = arrayToFill(arrays.reduce((total, { length }) => total + length, 0));
-  arrays.reduce((start, array) => (joined.set(array, start), start + array.length), 0);
-  return joined;
 }
 
 export function splitArray(array: Float64Array, sizes: readonly number[]): Float64Array[] {

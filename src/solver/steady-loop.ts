@@ -1,5 +1,6 @@
+import { joinArrays } from '../pages.js';
 import { Anderson, minus, norm } from './anderson.js';
-import { type Loop, joinArrays, sameArrays, splitArray } from './loop-op.js';
+import { type Loop, sameArrays, splitArray } from './loop-op.js';
 
 export interface SteadyOptions {
   /** The sizes of the state's fields. The first counts the steps of a block. */

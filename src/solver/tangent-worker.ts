@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { revive } from '../backends/cpu/routine.js';
 import { Heap } from '../backends/heap.js';
-import { joinArrays } from './loop-op.js';
+import { joinArrays } from '../pages.js';
 import { Sampler } from './sampler.js';
 import { marchTangent } from './tangent-march.js';
 import type { TangentJob } from './tangent-pool.js';

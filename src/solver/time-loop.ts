@@ -1,9 +1,10 @@
 import type { Routine } from '../backends/backend.js';
 import { HEAP_LIMIT_BYTES } from '../backends/heap.js';
+import { joinArrays } from '../pages.js';
 import type { StepFunction } from '../tensor/step-function.js';
 import { type Breakdown, findLargest, findNonFinite } from './breakdown.js';
 import { type Checkpoint, Checkpoints, checkpointCapacity } from './checkpoints.js';
-import { type Loop, joinArrays, sameArrays, splitArray } from './loop-op.js';
+import { type Loop, sameArrays, splitArray } from './loop-op.js';
 import { STEPS_BETWEEN_CHECKS, pause } from './pace.js';
 import { type Probes, Sampler } from './sampler.js';
 import { type Engine, Stepper } from './stepper.js';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { ComputationError } from '../errors.js';
 import { Scaling } from '../inverse/control.js';
 import { type EvaluateStars, globalIndices } from '../inverse/global-sensitivity.js';
-import { joinArrays } from '../solver/loop-op.js';
+import { joinArrays } from '../pages.js';
 import { zip } from '../tensor/state.js';
 import { withStepLimits } from './calibration.js';
 import { collect } from './collect.js';

@@ -3,6 +3,7 @@ import type { ControlSettings } from '../case/inversion-schema.js';
 import { type Basis, spread } from '../inverse/basis.js';
 import type { Control } from '../inverse/control.js';
 import type { Declaration } from '../models/declare.js';
+import { joinArrays } from '../pages.js';
 import { type Tensor, input, tensor } from '../tensor/tensor.js';
 import { type Regularisation, regularise } from './regularise.js';
 
@@ -23,9 +24,12 @@ export interface Subject {
   unit: string;
 }
 
-export function extremesOf(values: Iterable<number>): [number, number] {
+export function extremesOf(values: ArrayLike<number>): [number, number] {
   let [low, high] = [Infinity, -Infinity];
-  for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (let i = 0; i < values.length; i++) {
+    low = Math.min(low, values[i]);
+    high = Math.max(high, values[i]);
+  }
   return [low, high];
 }
 
@@ -41,15 +45,9 @@ export function parameterise(
   baseAt: (unknown: number) => number | undefined = () => undefined,
 ): Parameterised {
   const { source, path, settings, unit } = subject;
-  const [least, most] = [Infinity, -Infinity].map((first) => basis.measures.map(() => first));
-  base.forEach((value, target) => {
-    for (const [unknown] of basis.stencils?.[target] ?? [[target]]) {
-      least[unknown] = Math.min(least[unknown], value);
-      most[unknown] = Math.max(most[unknown], value);
-    }
-  });
+  const [least, most] = extremesByUnknown(basis, base);
   const start = least.map((low, i) => (low === most[i] ? low : (baseAt(i) ?? (low + most[i]) / 2)));
-  const span = extremesOf([...least, ...most]);
+  const span = extremesOf(joinArrays([least, most]));
   const { bounds, isLog } = limitsOf(subject, span);
   // Each unknown stops where the first of its targets reaches a bound.
   const limit = (bound: number, extremes: Float64Array): Float64Array =>
@@ -82,6 +80,19 @@ export function parameterise(
     ...regularisation,
     bounds,
   };
+}
+
+/** The least and the greatest of the targets that each unknown moves. */
+function extremesByUnknown({ stencils, measures }: Basis, base: Float64Array): Float64Array[] {
+  if (!stencils) return [base, base];
+  const [least, most] = [Infinity, -Infinity].map((first) => measures.map(() => first));
+  base.forEach((value, target) => {
+    for (const [unknown] of stencils[target]) {
+      least[unknown] = Math.min(least[unknown], value);
+      most[unknown] = Math.max(most[unknown], value);
+    }
+  });
+  return [least, most];
 }
 
 function limitsOf(
