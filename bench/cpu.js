@@ -35,6 +35,7 @@ export function speed() {
     ['native', 'grid, uneven bed, mostly dry', { uneven: true, dry: true }],
     ['wasm', 'grid, uneven bed, mostly dry', { uneven: true, dry: true }],
     ['native', 'grid, a fifth of the steps', { share: 0.2 }],
+    ['native', 'the same, uneven bed, `muscl`', { share: 0.2, uneven: true, scheme: 'muscl' }],
   ].filter(([backend]) => BACKENDS.includes(backend));
   const row = table(
     `One thread, ${hasCompiler ? 'as multiples of baseline.c' : 'in million cell-steps a second (baseline.c needs a compiler)'}`,

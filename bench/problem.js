@@ -16,12 +16,13 @@ function triangles(side) {
 const UNEVEN = '0.2 * sin(x / 7) * cos(y / 9)';
 
 /** The problem of baseline.c as a case, with n unknown in every cell. `dry` tilts it into a corner. */
-export function damBreak({ side, steps, onTriangles, uneven, dry, adaptive }) {
+export function damBreak({ side, steps, onTriangles, uneven, dry, adaptive, scheme }) {
   const step = 6.4 / side;
   const end = steps * step;
   return {
     mesh: onTriangles ? triangles(side) : { x: [0, 100], y: [0, 100], cells: [side, side] },
     ...(uneven && { bed: dry ? `${UNEVEN} + (x + y) / 25` : UNEVEN }),
+    ...(scheme && { scheme }),
     friction: { law: 'manning', n: 0.05 },
     initial: { level: dry ? 'x + y < 25 ? 2.5 : 1.5' : 'x < 50 ? 2 : 1' },
     time: adaptive ? { end } : { end, step },

@@ -17,6 +17,8 @@ const LOAD_COST = 1;
 const STORE_COST = { cached: 4, uncached: 16 };
 /** From this size on, the arrays of a step no longer fit in the cache. */
 export const SMALLEST_UNCACHED = 40_000;
+/** A graph with so many ops, such as a high-order adjoint, fills the cache with far shorter arrays. */
+const CROWDED = { ops: 2000, smallestUncached: 2048 };
 const OP_COSTS: { [Name in Op]?: number } = {
   broadcast: 0,
   div: 5,
@@ -84,13 +86,17 @@ export function schedule(outputs: readonly Tensor[]): Pass[] {
   }
   const { passes, earliest } = groupRoots(order, roots);
   const firstUse = firstUses(passes);
+  const smallestUncached =
+    order.length < CROWDED.ops ? SMALLEST_UNCACHED : CROWDED.smallestUncached;
   for (let index = passes.length - 1; index >= 0; index--) {
     const homeOf = (node: Tensor): number | undefined => {
       const home = Math.min(firstUse.get(node) ?? index, index);
       const chosen = home < index ? home : earliest.get(node);
       return chosen !== undefined && chosen < index ? chosen : undefined;
     };
-    chooseWhatToCompute(passes, index, homeOf, (node) => (firstUse.get(node) ?? index) < index);
+    const isRepeated = (node: Tensor): boolean => (firstUse.get(node) ?? index) < index;
+    const storeCost = STORE_COST[passes[index].size < smallestUncached ? 'cached' : 'uncached'];
+    chooseWhatToCompute(passes, index, storeCost, homeOf, isRepeated);
   }
   return passes;
 }
@@ -164,11 +170,11 @@ function firstUses(passes: Pass[]): Map<Tensor, number> {
 function chooseWhatToCompute(
   passes: Pass[],
   index: number,
+  storeCost: number,
   homeOf: (node: Tensor) => number | undefined,
   isRepeated: (node: Tensor) => boolean,
 ): void {
   const pass = passes[index];
-  const storeCost = STORE_COST[pass.size < SMALLEST_UNCACHED ? 'cached' : 'uncached'];
   const nodes = [...cone(pass.roots)].filter((node) => node.op !== 'constant');
   if (nodes.every((node) => isLeaf(node) || homeOf(node) === undefined)) {
     pass.computed = new Set(nodes.filter((node) => !isLeaf(node)));
